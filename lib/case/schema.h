@@ -28,12 +28,24 @@ typedef enum {
     FR_POWER_OF_TWO,
 } fr_number_rule;
 
+/* What the numbers of a value measure, and so which units they may carry. */
+typedef enum {
+    FR_PURE,
+    FR_IN_LENGTH,
+    FR_IN_STRESS,
+    FR_IN_FORCE,
+    FR_IN_ENERGY_PER_AREA,
+    FR_IN_DENSITY,
+    FR_IN_ACCELERATION,
+} fr_quantity;
+
 typedef struct {
     const char *section;
     const char *name;
     fr_kind stage; /* the stage that uses it up */
     fr_value_grammar grammar;
     fr_number_rule rule;
+    fr_quantity quantity;
     int fewest; /* numbers */
     int most;
     const char *choices;
