@@ -37,7 +37,7 @@ typedef enum {
     FR_IN_ENERGY_PER_AREA,
     FR_IN_DENSITY,
     FR_IN_ACCELERATION,
-} fr_quantity;
+} fr_measure;
 
 typedef struct {
     const char *section;
@@ -45,7 +45,7 @@ typedef struct {
     fr_kind stage; /* the stage that uses it up */
     fr_value_grammar grammar;
     fr_number_rule rule;
-    fr_quantity quantity;
+    fr_measure quantity;
     int fewest; /* numbers */
     int most;
     const char *choices;
