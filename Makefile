@@ -22,10 +22,16 @@ WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-pr
 LIBRARY_SOURCES := $(wildcard lib/*/*.c)
 TOOL_SOURCES := $(wildcard tools/*/*.c)
 UNIT_SOURCES := $(wildcard tests/unit/*.c)
+BENCH_SOURCES := $(wildcard tests/bench/*.c)
+FUZZ_SOURCES := $(wildcard tests/fuzz/*.c)
 objects = $(patsubst %.c,$(BUILD)/objects/%.o,$(1))
 UNIT_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/tests/%,$(wildcard tests/unit/test_*.c))
+BENCH_PROGRAMS := $(BENCH_SOURCES:tests/bench/%.c=$(BUILD)/bench/%)
+FUZZERS ?= $(FUZZ_SOURCES:tests/fuzz/%.c=%)
+FUZZ_SECONDS ?= 600
 
-.PHONY: all tools units deps demo examples test sanitize lint bench sweep install uninstall clean help
+.PHONY: all tools units bench-programs deps demo examples test sanitize fuzz lint bench stages \
+    scale sweep install uninstall clean help
 .SECONDARY:
 .SECONDEXPANSION:
 .DELETE_ON_ERROR:
@@ -43,10 +49,13 @@ tools: $(TOOLS:%=$(BUILD)/bin/%)
 units: $(UNIT_TESTS)
 	@:
 
-# Only these two files may use the wider instructions; the CPU is asked before they run.
+bench-programs: $(BENCH_PROGRAMS)
+	@:
+
+# Only files with these endings may use the wider instructions; the CPU is asked before they run.
 ifneq ($(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null)),)
-$(call objects,lib/linear/lanes_avx2.c): WIDTH := -mavx2 -mfma
-$(call objects,lib/linear/lanes_avx512.c): WIDTH := -mavx512f -mavx512vl -mavx512dq -mfma \
+$(BUILD)/objects/lib/%_avx2.o: WIDTH := -mavx2 -mfma -mf16c
+$(BUILD)/objects/lib/%_avx512.o: WIDTH := -mavx512f -mavx512vl -mavx512dq -mavx512bw -mfma -mf16c \
     -mprefer-vector-width=512
 endif
 
@@ -68,11 +77,20 @@ $(BUILD)/tests/%: $(call objects,tests/unit/%.c tests/unit/support.c) $(BUILD)/l
 	@mkdir -p $(@D)
 	@$(CC) -fopenmp $(CFLAGS) $(LDFLAGS) $^ $(LIBRARIES) -lcmocka -o $@
 
--include $(patsubst %.o,%.d,$(call objects,$(LIBRARY_SOURCES) $(TOOL_SOURCES) $(UNIT_SOURCES)))
+$(BUILD)/bench/%: $(call objects,tests/bench/%.c) $(BUILD)/libfractree.a
+	@mkdir -p $(@D)
+	@$(CC) -fopenmp $(CFLAGS) $(LDFLAGS) $^ $(LIBRARIES) -o $@
+
+$(BUILD)/fuzzers/%: $(call objects,tests/fuzz/%.c) $(BUILD)/libfractree.a
+	@mkdir -p $(@D)
+	@$(CC) -fopenmp $(CFLAGS) -fsanitize=fuzzer $(LDFLAGS) $^ $(LIBRARIES) -o $@
+
+-include $(patsubst %.o,%.d,$(call objects,$(LIBRARY_SOURCES) $(TOOL_SOURCES) $(UNIT_SOURCES) \
+    $(BENCH_SOURCES) $(FUZZ_SOURCES)))
 
 deps:
-	@scripts/install-packages $(if $(filter test sanitize bench sweep lint,$(MAKECMDGOALS)),test) \
-	    $(if $(filter lint,$(MAKECMDGOALS)),lint)
+	@scripts/install-packages $(filter lint bench fuzz,$(MAKECMDGOALS)) \
+	    $(if $(filter test sanitize bench stages scale sweep lint fuzz,$(MAKECMDGOALS)),test)
 
 demo: all
 	+@$(MAKE) --no-print-directory -C examples/concrete BIN=$(abspath $(BUILD))/bin \
@@ -92,12 +110,24 @@ sanitize: | $(filter deps,$(MAKECMDGOALS))
 	+@SANITIZED=1 $(MAKE) --no-print-directory test BUILD=$(BUILD)/sanitize \
 	    CFLAGS='-O2 -g -fno-omit-frame-pointer $(SANITIZERS)'
 
+fuzz: all
+	+@$(SUBMAKE) $(FUZZERS:%=$(BUILD)/fuzz/fuzzers/%) BUILD=$(BUILD)/fuzz CC=clang \
+	    CFLAGS='-O1 -g -fno-omit-frame-pointer $(SANITIZERS) -fsanitize=fuzzer-no-link' WARNINGS=-w
+	@scripts/fuzz $(BUILD) $(FUZZ_SECONDS) $(FUZZERS)
+
 lint: | $(filter deps,$(MAKECMDGOALS))
 	@JOBS=$(JOBS) PYTHON=$(PYTHON) CC='$(CC)' WARNINGS='$(WARNINGS)' \
 	    scripts/lint $(LANGUAGE) $(INCLUDES)
 
 bench: all
+	+@$(SUBMAKE) bench-programs
+	@$(PYTHON) tests/bench/peers.py $(BUILD)/bin --oofem "$(OOFEM)" --parosol "$(PAROSOL)" $(CASES)
+
+stages: all
 	@$(PYTHON) tests/bench/stages.py $(BUILD)/bin $(CASES)
+
+scale: all
+	@$(PYTHON) tests/bench/scale.py $(BUILD)/bin $(CASES)
 
 sweep: all
 	@$(PYTHON) tests/bench/sweep.py $(BUILD)/bin $(SEEDS)
@@ -124,6 +154,9 @@ help:
 	@echo 'make examples   run every study in examples/'
 	@echo 'make test       run the tests; `make sanitize` runs them under the sanitizers'
 	@echo 'make lint       run the linters and the type checks'
-	@echo 'make bench      time each stage on the reference cases; CASES="plate beam" picks some'
+	@echo 'make fuzz       fuzz each parser for FUZZ_SECONDS (600); FUZZERS="case_file" picks some'
+	@echo 'make bench      time the reference cases beside the programs OOFEM=... and PAROSOL=...'
+	@echo 'make stages     time each stage on the reference cases; CASES="plate beam" picks some'
+	@echo 'make scale      time and weigh large specimens; CASES picks some, as for bench'
 	@echo 'make sweep      break 100 seeded specimens; SEEDS="7 29" picks some'
 	@echo 'make install    install under $$(DESTDIR)$$(PREFIX); also uninstall and clean'
