@@ -7,7 +7,7 @@ PYTHON ?= /usr/bin/python3
 JOBS ?= $(shell nproc 2>/dev/null || echo 1)
 
 TOOLS := img2tree tree2mesh assemble solve post
-PACKAGES := libtiff-4 libpng zlib inih muparser cairo lapacke openblas
+PACKAGES := libtiff-4 libpng zlib libdeflate inih muparser cairo lapacke openblas
 
 # Expanded late, so that `make deps demo` sees the packages that it has just installed.
 INCLUDES = -Ilib -Itools -D_GNU_SOURCE -isystem /usr/include/suitesparse \

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
 
@@ -129,6 +130,41 @@ static fr_status add_probes(fr_places *places, const fr_study *study)
     return FR_OK;
 }
 
+/* The unit that the load factor has because the loads are of size 1, or "" if they are not. */
+static const char *factor_unit(const fr_places *places)
+{
+    double move = 0;
+    double force[FR_AXES] = {0};
+    double pressure = 0;
+    for (const fr_place *place = places->items; place < places->items + places->count; place++) {
+        const bool pushes = place->role == FR_PUSHES && !place->constant;
+        pressure = fmax(pressure, pushes ? fabs(place->pressure) : 0);
+        for (int axis = 0; axis < FR_AXES; axis++) {
+            move = fmax(move, place->role == FR_MOVES ? fabs(place->value[axis]) : 0);
+            force[axis] += pushes ? place->value[axis] : 0;
+        }
+    }
+    const double total = hypot(hypot(force[0], force[1]), force[2]);
+    if (move > 0)
+        return move == 1 ? "mm" : "";
+    return fabs(total - 1) < 1e-9 && pressure == 0 ? "N" : pressure == 1 && total == 0 ? "MPa" : "";
+}
+
+static fr_status check_factor_unit(const fr_places *places, const fr_section *load)
+{
+    const char *to = fr_section_text(load, "to");
+    const char *last = to != NULL ? strrchr(to, ' ') : NULL;
+    if (last == NULL || places->count == 0 || !isalpha((unsigned char)last[1]))
+        return FR_OK;
+    const char *control = fr_section_text(load, "control");
+    const bool reads_probe = control != NULL && strcmp(control, "probe") == 0;
+    if (strcmp(last + 1, reads_probe ? "mm" : factor_unit(places)) == 0)
+        return FR_OK;
+    return FR_REFUSE("[load] to = %.200s has a unit that these loads do not give the load factor\n"
+                     "leave it out: to multiplies the moves, forces and pressures",
+                     to);
+}
+
 fr_status fr_places_read(fr_places *places, const fr_study *study)
 {
     places->test_axis = FR_NONE;
@@ -138,6 +174,8 @@ fr_status fr_places_read(fr_places *places, const fr_study *study)
     FR_TRY(add_sections(places, study, "move", FR_MOVES));
     FR_TRY(add_sections(places, study, "force", FR_PUSHES));
     FR_TRY(add_pressures(places, study));
+    if (fr_places_has_load(&study->settings))
+        FR_TRY(check_factor_unit(places, fr_study_section(study, "load")));
     return add_probes(places, study);
 }
 

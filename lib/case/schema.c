@@ -10,20 +10,22 @@
 #include <strings.h>
 #include <sys/stat.h>
 
+enum { LONGEST_NAME = 250 };
+
 static const char named_sections[] = "shape phase fix move force pressure probe";
 static const char planned_sections[] = "crack adapt";
 
 /* The key of `section` nearest to `word`; with no section, a key of the nearest section. */
-static const fr_key *nearest(const char *section, const char *word, int *distance)
+static const fr_key *nearest(const char *section, const char *word)
 {
     const fr_key *best = fr_schema_keys();
-    *distance = INT_MAX;
+    int distance = INT_MAX;
     for (const fr_key *key = fr_schema_keys(); key->section != NULL; key++) {
         if (section != NULL && strcmp(key->section, section) != 0)
             continue;
         const int edits = fr_edit_distance(word, section != NULL ? key->name : key->section);
-        if (edits < *distance) {
-            *distance = edits;
+        if (edits < distance) {
+            distance = edits;
             best = key;
         }
     }
@@ -34,10 +36,14 @@ fr_status fr_schema_check_section(const char *section, const char *name)
 {
     if (fr_choice_find(planned_sections, section) != FR_NONE)
         return FR_REFUSE("[%s] is not available in this version\nremove the section", section);
-    int distance = 0;
-    const fr_key *key = nearest(NULL, section, &distance);
-    if (distance != 0)
-        return FR_REFUSE("unknown section [%s]\nthe nearest is [%s]", section, key->section);
+    const fr_key *key = fr_schema_keys();
+    while (key->section != NULL && strcmp(key->section, section) != 0)
+        key++;
+    if (key->section == NULL)
+        return FR_REFUSE("unknown section [%.200s]\nthe nearest is [%s]", section,
+                         nearest(NULL, section)->section);
+    if (strlen(name) > LONGEST_NAME)
+        return FR_REFUSE("the name of a section has at most %d bytes\nshorten it", LONGEST_NAME);
     const bool needs_name = fr_choice_find(named_sections, section) != FR_NONE;
     if (needs_name && name[0] == '\0')
         return FR_REFUSE("[%s] needs a name\nwrite [%s NAME], or --set %s.NAME.key=value", section,
@@ -55,9 +61,13 @@ fr_status fr_schema_find(const fr_key **key, const char *section, const char *na
     for (*key = fr_schema_keys(); (*key)->section != NULL; ++*key)
         if (strcmp((*key)->section, section) == 0 && strcmp((*key)->name, name) == 0)
             return FR_OK;
-    int distance = 0;
-    return FR_REFUSE("unknown key '%s' in [%s]\nthe nearest is '%s'", name, section,
-                     nearest(section, name, &distance)->name);
+    for (const fr_key *other = fr_schema_keys(); other->section != NULL; other++)
+        if (strcmp(other->name, name) == 0)
+            return FR_REFUSE(
+                "unknown key '%s' in [%s]\nit belongs in [%s]; the nearest here is '%s'", name,
+                section, other->section, nearest(section, name)->name);
+    return FR_REFUSE("unknown key '%.200s' in [%s]\nthe nearest is '%s'", name, section,
+                     nearest(section, name)->name);
 }
 
 /* What the number should have been, or NULL if it is right. */
@@ -70,7 +80,6 @@ static const char *broken_rule(fr_number_rule rule, double value)
         return value >= 1e-30 && value <= 1e30 ? NULL : "positive (from 1e-30 to 1e30)";
     case FR_NOT_NEGATIVE:
         return value >= 0 ? NULL : "zero or more";
-
     case FR_FRACTION:
         return value >= 0 && value <= 1 ? NULL : "from 0 to 1";
     case FR_OPEN_FRACTION:
@@ -113,6 +122,12 @@ static fr_status check_formula(const char *value)
     return fr_formula_parse(&formula, value);
 }
 
+static fr_status check_ranges(const char *value)
+{
+    fr_ranges ranges;
+    return fr_ranges_parse(&ranges, value);
+}
+
 static fr_status check_choice(const fr_key *key, const char *value)
 {
     if (fr_choice_find(key->choices, value) != FR_NONE)
@@ -133,10 +148,9 @@ fr_status fr_key_check(const fr_key *key, const char *value)
     case FR_VALUE_NUMBERS:
         return check_numbers(key, value);
     case FR_VALUE_FORMULA:
-        return fr_parse_number(value, strlen(value), &(double){0}) ? check_numbers(key, value)
-                                                                   : check_formula(value);
+        return fr_formula_is_meant(value) ? check_formula(value) : check_numbers(key, value);
     case FR_VALUE_RANGES:
-        return fr_ranges_parse(&(fr_ranges){0}, value);
+        return check_ranges(value);
     case FR_VALUE_REGION:
         return fr_region_parse(&(fr_region){0}, value, &everywhere);
     case FR_VALUE_CROP:

@@ -59,6 +59,7 @@ fr_status fr_schema_check_section(const char *section, const char *name);
 
 fr_status fr_schema_find(const fr_key **key, const char *section, const char *name);
 
+/* Of a value in its plain form. */
 fr_status fr_key_check(const fr_key *key, const char *value);
 
 /* Whether two checked values mean the same, however they are spelt. */

@@ -1,16 +1,19 @@
 #include "case/settings.h"
 
-#include "base/memory.h"
+#include "base/encoding.h"
+#include "base/random.h"
+#include "case/quoting.h"
 
 #include <ctype.h>
 #include <string.h>
 
+enum { BUCKETS = 2048 };
+
 static char *copy_trimmed(const char *text, size_t length)
 {
-    for (; length > 0 && isspace((unsigned char)text[0]); length--)
-        text++;
-    while (length > 0 && isspace((unsigned char)text[length - 1]))
-        length--;
+    const size_t blanks = (size_t)fr_min(fr_skip_blanks(text) - text, (fr_index)length);
+    text += blanks;
+    length = fr_trimmed_length(text, length - blanks);
     char *copy = fr_allocate((fr_index)length + 1, 1);
     return copy != NULL ? memcpy(copy, text, length) : NULL;
 }
@@ -48,26 +51,40 @@ static fr_status name_section(fr_section *section, const char *type, const char 
     return fr_schema_check_section(section->type, section->name);
 }
 
+/* The link that holds the section of this title, or would. */
+static fr_section **find_link(const fr_settings *settings, const char *title)
+{
+    uint64_t hash = 0;
+    for (const char *letter = title; *letter != '\0'; letter++)
+        hash = fr_hash(hash, (unsigned char)*letter);
+    fr_section **link = &settings->buckets[hash % BUCKETS];
+    while (*link != NULL && strcmp((*link)->title, title) != 0)
+        link = &(*link)->next_in_bucket;
+    return link;
+}
+
 fr_status fr_settings_open(fr_settings *settings, const char *type, const char *name,
                            fr_section **section)
 {
     fr_section *fresh = NULL;
-    if (!FR_NEW(fresh, 1))
+    if (settings->buckets == NULL)
+        settings->buckets = fr_allocate(BUCKETS, sizeof(fr_section *));
+    if (settings->buckets == NULL || !FR_NEW(fresh, 1))
         return FR_NO_MEMORY;
-    fr_status status = name_section(fresh, type, name);
-    fr_section **link = &settings->first;
-    while (status == FR_OK && *link != NULL && strcmp((*link)->title, fresh->title) != 0)
-        link = &(*link)->next;
-    if (status == FR_OK && *link == NULL && settings->count == FR_MAX_SECTIONS)
-        status = FR_REFUSE("a case has at most %d sections", FR_MAX_SECTIONS);
-    if (status == FR_OK && *link == NULL) {
-        *link = fresh;
+    const fr_status status = name_section(fresh, type, name);
+    fr_section **link = status == FR_OK ? find_link(settings, fresh->title) : NULL;
+    if (link != NULL && *link == NULL && settings->count < FR_MAX_SECTIONS) {
+        *(settings->last != NULL ? &settings->last->next : &settings->first) = fresh;
+        *link = settings->last = fresh;
         settings->count++;
     } else {
         free_section(fresh);
     }
+    FR_TRY(status);
     *section = *link;
-    return status;
+    return *link != NULL ? FR_OK
+                         : FR_REFUSE("a case has at most %d sections\ndraw many shapes as an image",
+                                     FR_MAX_SECTIONS);
 }
 
 static fr_entry *find_entry(const fr_section *section, const char *key)
@@ -78,25 +95,41 @@ static fr_entry *find_entry(const fr_section *section, const char *key)
     return NULL;
 }
 
-fr_status fr_section_set(fr_section *section, const char *key, const char *value, bool assumed)
+/* Copies the entry's value. */
+static fr_status store(fr_section *section, fr_entry fresh)
 {
-    FR_SCOPED char *name = copy_keyword(key);
-    FR_SCOPED char *text = copy_trimmed(value, strlen(value));
-    if (name == NULL || text == NULL ||
-        !FR_RESERVE(section->entries, section->capacity, section->count + 1))
+    if (!FR_RESERVE(section->entries, section->capacity, section->count + 1) ||
+        (fresh.value = fr_duplicate(fresh.value, (fr_index)strlen(fresh.value) + 1, 1)) == NULL)
         return FR_NO_MEMORY;
-    const fr_key *known = NULL;
-    FR_TRY(fr_schema_find(&known, section->type, name));
-    if (fr_key_check(known, text) != FR_OK)
-        return FR_REFUSE("%s %s = %.200s: %s", section->title, name, text, fr_message());
-    fr_entry *entry = find_entry(section, name);
+    fr_entry *entry = find_entry(section, fresh.key->name);
     if (entry == NULL)
         entry = &section->entries[section->count++];
     else
         free(entry->value);
-    *entry = (fr_entry){known, text, assumed};
-    text = NULL;
+    *entry = fresh;
     return FR_OK;
+}
+
+fr_status fr_section_find_key(const fr_section *section, const char *typed, const fr_key **key)
+{
+    FR_SCOPED char *name = copy_keyword(typed);
+    return name != NULL ? fr_schema_find(key, section->type, name) : FR_NO_MEMORY;
+}
+
+fr_status fr_section_set(fr_section *section, const char *key, const char *value, bool assumed)
+{
+    fr_entry entry = {.assumed = assumed};
+    FR_TRY(fr_section_find_key(section, key, &entry.key));
+    FR_SCOPED char *typed = copy_trimmed(value, strlen(value));
+    FR_OWNED(fr_text_free) fr_text plain = {0};
+    if (typed == NULL)
+        return FR_NO_MEMORY;
+    const fr_status status = fr_spelling_read(&plain, &entry.spelling, entry.key, typed);
+    if (status != FR_OK)
+        return FR_FAIL(status, "%s %s = %.200s: %s", section->title, entry.key->name, typed,
+                       fr_message());
+    entry.value = plain.bytes;
+    return store(section, entry);
 }
 
 /* A later source's key replaces an earlier one's rival. `source` may be NULL. */
@@ -128,15 +161,18 @@ fr_status fr_settings_assign(fr_settings *settings, const char *assignment)
                        "write section.key=value, or section.NAME.key=value",
                        assignment);
     *first_dot = *last_dot = '\0';
-    fr_section *section = NULL;
-    FR_TRY(fr_settings_open(settings, type, first_dot == last_dot ? "" : first_dot + 1, &section));
-    FR_SCOPED char *name = copy_keyword(last_dot + 1);
-    const fr_key *key = NULL;
-    if (name == NULL)
+    char *name = first_dot == last_dot ? first_dot : first_dot + 1;
+    FR_SCOPED char *value = copy_trimmed(assignment + length + 1, strlen(assignment + length + 1));
+    if (value == NULL)
         return FR_NO_MEMORY;
-    FR_TRY(fr_schema_find(&key, section->type, name));
+    fr_quoting_strip(name);
+    fr_quoting_strip(value);
+    fr_section *section = NULL;
+    const fr_key *key = NULL;
+    FR_TRY(fr_settings_open(settings, type, name, &section));
+    FR_TRY(fr_section_find_key(section, last_dot + 1, &key));
     drop_rivals(section, key, NULL);
-    return fr_section_set(section, name, assignment + length + 1, false);
+    return fr_section_set(section, key->name, value, false);
 }
 
 static fr_status merge_entry(fr_section *section, const fr_entry *change, const fr_section *source,
@@ -145,7 +181,7 @@ static fr_status merge_entry(fr_section *section, const fr_entry *change, const 
     const fr_key *key = change->key;
     if (key->stage >= stage) {
         drop_rivals(section, key, source);
-        return fr_section_set(section, key->name, change->value, false);
+        return store(section, (fr_entry){key, change->value, false, change->spelling});
     }
     const fr_entry *old = find_entry(section, key->name);
     if (old != NULL && fr_key_same(key, old->value, change->value))
@@ -182,7 +218,8 @@ void fr_settings_free(fr_settings *settings)
         settings->first = section->next;
         free_section(section);
     }
-    settings->count = 0;
+    free(settings->buckets);
+    *settings = (fr_settings){0};
 }
 
 static const fr_section *next_of_type(const fr_section *section, const char *type)

@@ -3,15 +3,16 @@
 #define FR_CASE_SETTINGS_H
 
 #include "base/text.h"
-#include "case/schema.h"
+#include "case/spelling.h"
 #include "case/values.h"
 
 enum { FR_MAX_SECTIONS = 10000 };
 
 typedef struct {
     const fr_key *key;
-    char *value;
+    char *value;  /* in its plain form */
     bool assumed; /* chosen by Fractree, not by the user */
+    fr_spelling spelling;
 } fr_entry;
 
 typedef struct fr_section {
@@ -22,11 +23,14 @@ typedef struct fr_section {
     fr_index count;
     fr_index capacity;
     struct fr_section *next;
+    struct fr_section *next_in_bucket;
 } fr_section;
 
 /* Owns its sections, which keep their order and their addresses. Zeroed is empty. */
 typedef struct {
     fr_section *first;
+    fr_section *last;
+    fr_section **buckets; /* by the hash of the title */
     int count;
 } fr_settings;
 
@@ -34,6 +38,10 @@ typedef struct {
 fr_status fr_settings_open(fr_settings *settings, const char *type, const char *name,
                            fr_section **section);
 
+/* Takes the name in any letter case. */
+fr_status fr_section_find_key(const fr_section *section, const char *typed, const fr_key **key);
+
+/* Takes any spelling of the value. */
 fr_status fr_section_set(fr_section *section, const char *key, const char *value, bool assumed);
 
 /* Takes section.key=value or section.NAME.key=value. */

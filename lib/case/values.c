@@ -11,12 +11,13 @@ fr_status fr_numbers_parse(fr_numbers *numbers, const char *text)
 {
     numbers->count = 0;
     for (size_t length; (length = fr_next_word(&text)) > 0; text += length) {
+        if (numbers->count > 0 && isalpha((unsigned char)*text) && text[length] == '\0' &&
+            fr_choice_find("mm N MPa", text) != FR_NONE)
+            break;
         if (numbers->count == FR_MAX_NUMBERS)
             return FR_REFUSE("a list holds at most %d numbers", FR_MAX_NUMBERS);
         if (!fr_parse_number(text, length, &numbers->items[numbers->count++]))
-            return FR_REFUSE("'%.*s' is not a number\nwrite plain numbers such as 0.2 or 3e4, in "
-                             "mm, N and MPa",
-                             (int)length, text);
+            return FR_REFUSE("'%.*s' is not a number\nwrite it like 0.2 or 3e4", (int)length, text);
     }
     return FR_OK;
 }
@@ -68,9 +69,8 @@ fr_status fr_region_parse(fr_region *region, const char *text, const fr_region *
     for (size_t length; (length = fr_next_word(&text)) > 0; text += length) {
         const int axis = tolower((unsigned char)text[0]) - 'x';
         if (axis < 0 || axis >= FR_AXES || length < 3 || text[1] != '=')
-            return FR_REFUSE("'%.*s' is not a place\nwrite it like x=0 y=10..20 z=max, with no "
-                             "blanks around the signs",
-                             (int)length, text);
+            return FR_REFUSE("'%.*s' is not a place\nwrite it like x=0 y=10..20 z=max", (int)length,
+                             text);
         if (named[axis])
             return FR_REFUSE("%c is named twice\nuse one section for each place", text[0]);
         named[axis] = true;

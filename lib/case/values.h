@@ -1,10 +1,10 @@
-/* The small grammars of setting values. Each parser leaves a message when it refuses. */
+/* The small grammars of plain values. Each parser leaves a message when it refuses. */
 #ifndef FR_CASE_VALUES_H
 #define FR_CASE_VALUES_H
 
 #include "base/status.h"
 
-enum { FR_MAX_NUMBERS = 512, FR_MAX_RANGES = 256 };
+enum { FR_MAX_NUMBERS = 512, FR_MAX_RANGES = 4096 };
 
 typedef struct {
     int count;
@@ -35,7 +35,7 @@ typedef struct {
     fr_index end[FR_AXES];
 } fr_crop;
 
-/* 1 2.5 3e-4 */
+/* 1 2.5 3e-4, and passes over the unit that a load factor may end in. */
 fr_status fr_numbers_parse(fr_numbers *numbers, const char *text);
 
 /* 1 5..9 0xff0000 */

@@ -2,8 +2,9 @@
 
 #include "base/memory.h"
 
+#include <fcntl.h>
+#include <libdeflate.h>
 #include <string.h>
-#include <zlib.h>
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
                "arrays are stored as they lie in memory");
@@ -31,9 +32,10 @@ typedef struct {
 
 _Static_assert(sizeof(signature) == 24 && sizeof(heading) == 64, "the layouts have no padding");
 
+/* The same CRC-32 as zlib's, several times faster. */
 static uint32_t checksum(const void *bytes, size_t count)
 {
-    return (uint32_t)crc32_z(0, bytes, count);
+    return libdeflate_crc32(0, bytes, count);
 }
 
 static fr_status fail_corrupt(const fr_reader *reader, const char *fault, const char *part)
@@ -58,24 +60,40 @@ fr_status fr_binary_read_signature(fr_reader *reader, char kind[FR_NAME_SIZE], f
     return FR_OK;
 }
 
-/* Memory grows with what arrives, so a heading that claims too much costs nothing. */
+static fr_status read_chunk(fr_reader *reader, const fr_array *array, fr_index done)
+{
+    const size_t count = (size_t)fr_min(CHUNK_BYTES, array->bytes - done);
+    char *chunk = (char *)array->items + done;
+    uint32_t stored = 0;
+    if (fread(chunk, 1, count, reader->file) != count ||
+        fread(&stored, sizeof stored, 1, reader->file) != 1)
+        return fr_reader_fail_cut(reader, array->name);
+    if (stored != checksum(chunk, count))
+        return fail_corrupt(reader, "wrong checksum in array", array->name);
+    return FR_OK;
+}
+
+/* A heading is believed only once its first chunk has come, and pages cost memory only as they
+ * are filled. So one that claims too much costs nothing, and a true one needs no regrowing. */
 static fr_status read_items(fr_reader *reader, fr_array *array)
 {
-    fr_index capacity = 0;
-    if (!fr_reserve(&array->items, &capacity, 1, 1))
+    if (array->bytes > CHUNK_BYTES)
+        FR_TRY(fr_reader_check_length(reader, array, array->bytes));
+    array->items = fr_allocate(fr_min(array->bytes, CHUNK_BYTES), 1);
+    if (array->items == NULL)
         return FR_NO_MEMORY;
-    for (fr_index done = 0; done < array->bytes; done += CHUNK_BYTES) {
-        const size_t count = (size_t)fr_min(CHUNK_BYTES, array->bytes - done);
-        if (!fr_reserve(&array->items, &capacity, done + (fr_index)count, 1))
-            return FR_NO_MEMORY;
-        char *chunk = (char *)array->items + done;
-        uint32_t stored = 0;
-        if (fread(chunk, 1, count, reader->file) != count ||
-            fread(&stored, sizeof stored, 1, reader->file) != 1)
-            return fr_reader_fail_cut(reader, array->name);
-        if (stored != checksum(chunk, count))
-            return fail_corrupt(reader, "wrong checksum in array", array->name);
-    }
+    if (array->bytes > 0)
+        FR_TRY(read_chunk(reader, array, 0));
+    if (array->bytes <= CHUNK_BYTES)
+        return FR_OK;
+    FR_TRY(fr_reader_check_memory(reader, array, array->bytes));
+    FR_SCOPED void *first = array->items;
+    array->items = fr_allocate(array->bytes, 1);
+    if (array->items == NULL)
+        return FR_NO_MEMORY;
+    memcpy(array->items, first, CHUNK_BYTES);
+    for (fr_index done = CHUNK_BYTES; done < array->bytes; done += CHUNK_BYTES)
+        FR_TRY(read_chunk(reader, array, done));
     return FR_OK;
 }
 
@@ -131,6 +149,9 @@ void fr_binary_write(FILE *file, const fr_array *array)
     snprintf(head.name, sizeof head.name, "%s", array->name);
     head.checksum = checksum(&head, offsetof(heading, checksum));
     fwrite(&head, sizeof head, 1, file);
+    /* A pipe of the usual size wakes each side sixteen times a chunk. Other files refuse this. */
+    if (array->bytes > CHUNK_BYTES)
+        fcntl(fileno(file), F_SETPIPE_SZ, CHUNK_BYTES);
     for (fr_index done = 0; done < array->bytes && !ferror(file); done += CHUNK_BYTES) {
         const size_t count = (size_t)fr_min(CHUNK_BYTES, array->bytes - done);
         const char *chunk = (const char *)array->items + done;

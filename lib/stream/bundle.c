@@ -1,7 +1,9 @@
 #include "stream/bundle.h"
 
 #include "base/memory.h"
+#include "base/parallel.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -40,15 +42,31 @@ bool fr_bundle_has(const fr_bundle *bundle, const char *name)
     return find(bundle, name) != NULL;
 }
 
-static bool is_finite(const fr_array *array)
+/* The sweeps in this file have no early exit and no branch, so that they run in vector lanes. */
+FR_WIDEST static bool is_finite(const fr_array *array)
 {
     const fr_index count = array->rows * array->columns;
-    bool finite = true;
-    for (fr_index i = 0; array->type == FR_F64 && i < count; i++)
-        finite &= isfinite(((const double *)array->items)[i]) != 0;
-    for (fr_index i = 0; array->type == FR_F32 && i < count; i++)
-        finite &= isfinite(((const float *)array->items)[i]) != 0;
-    return finite;
+    const double *doubles = array->items;
+    const float *singles = array->items;
+    fr_index finite = 0;
+    if (array->type == FR_F64)
+        for (fr_index i = 0; i < count; i++)
+            finite += fabs(doubles[i]) <= DBL_MAX;
+    else if (array->type == FR_F32)
+        for (fr_index i = 0; i < count; i++)
+            finite += fabsf(singles[i]) <= FLT_MAX;
+    else
+        return true;
+    return finite == count;
+}
+
+/* A negative id counts as a huge one. */
+FR_WIDEST static fr_index largest_id(const fr_id *ids, fr_index count)
+{
+    uint32_t largest = 0;
+    for (fr_index i = 0; i < count; i++)
+        largest = (uint32_t)ids[i] > largest ? (uint32_t)ids[i] : largest;
+    return largest;
 }
 
 static fr_status take(fr_bundle *bundle, const char *name, fr_type type, fr_index rows,
@@ -94,6 +112,8 @@ fr_status fr_bundle_take_ids(fr_bundle *bundle, const char *name, fr_index *rows
                              fr_id **ids)
 {
     FR_TRY(fr_bundle_take(bundle, name, FR_I32, rows, 1, ids));
+    if (largest_id(*ids, *rows) < fr_min(limit, FR_ID_MAX))
+        return FR_OK;
     for (fr_index row = 0; row < *rows; row++)
         if ((*ids)[row] < 0 || (*ids)[row] >= limit)
             return FR_INVALID(bundle, "row %ld of array %s is %d, outside 0..%ld", (long)row, name,

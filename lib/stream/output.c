@@ -9,13 +9,31 @@
 
 enum { MAX_ATTEMPTS = 100000 };
 
+static const char *cure_for(int cause)
+{
+    switch (cause) {
+    case ENOSPC:
+    case EDQUOT:
+        return "free some space, or write to another disk";
+    case EFBIG:
+        return "raise the limit on file size (ulimit -f), or write to another disk";
+    case ENOENT:
+        return "create its folder first";
+    case EISDIR:
+        return "name a file in it";
+    default:
+        return "choose a place where you can write";
+    }
+}
+
 static fr_status fail_write(const char *name)
 {
     const int cause = errno;
-    const char *cure = cause == EPIPE    ? "the next tool in the pipe has stopped; see its message"
-                       : cause == ENOSPC ? "free some space, or write to another disk"
-                                         : "choose a place where you can write";
-    return FR_FAIL(FR_FAILED_IO, "cannot write %s: %s\n%s", name, strerror(cause), cure);
+    /* One line, so that the message of the tool that stopped stays in sight. */
+    if (cause == EPIPE)
+        return FR_FAIL(FR_FAILED_IO, "cannot write %s: Broken pipe; the next tool has stopped",
+                       name);
+    return FR_FAIL(FR_FAILED_IO, "cannot write %s: %s\n%s", name, strerror(cause), cure_for(cause));
 }
 
 fr_status fr_flush(FILE *file, const char *name)
@@ -48,6 +66,9 @@ fr_status fr_output_open(fr_output *output, const char *path, bool replace)
     const bool in_place = exists && !S_ISREG(facts.st_mode);
     if (exists && !in_place && !replace)
         return FR_FAIL(FR_FAILED_IO, "%s exists already\nremove it, or choose another name", path);
+    /* Renaming would get past the file's own protection. */
+    if (exists && !in_place && access(path, W_OK) != 0)
+        return fail_write(path);
 
     /* Renaming onto a symbolic link would replace the link and leave its file stale. */
     FR_SCOPED char *target = exists && !in_place ? realpath(path, NULL) : NULL;
@@ -55,7 +76,11 @@ fr_status fr_output_open(fr_output *output, const char *path, bool replace)
     FR_TRY(fr_text_status(&output->path));
     output->file = in_place ? fopen(path, "wb")
                             : create_numbered(&output->draft, output->path.bytes, "partial");
-    return output->file == NULL ? fail_write(path) : FR_OK;
+    if (output->file == NULL)
+        return fail_write(path);
+    if (exists && !in_place)
+        fchmod(fileno(output->file), facts.st_mode & ACCESSPERMS);
+    return FR_OK;
 }
 
 fr_status fr_output_open_binary(fr_output *output, const char *path)
@@ -75,19 +100,26 @@ fr_status fr_output_open_new(fr_output *output, const char *stem, const char *en
 
 void fr_output_publish(fr_output *output)
 {
-    if (!output->readable && output->draft.length > 0 && access(output->path.bytes, F_OK) != 0 &&
+    struct stat older;
+    if (!output->readable && output->draft.length > 0 &&
+        (stat(output->path.bytes, &older) != 0 || older.st_size == 0) &&
         rename(output->draft.bytes, output->path.bytes) == 0)
         output->draft.length = 0;
     output->readable = true;
 }
 
-fr_status fr_output_finish(fr_output *output)
+fr_status fr_output_close(fr_output *output)
 {
     FR_TRY(fr_flush(output->file, output->path.bytes));
     FILE *file = output->file;
     output->file = NULL;
-    if (fclose(file) != 0 ||
-        (output->draft.length > 0 && rename(output->draft.bytes, output->path.bytes) != 0))
+    return fclose(file) != 0 ? fail_write(output->path.bytes) : FR_OK;
+}
+
+fr_status fr_output_finish(fr_output *output)
+{
+    FR_TRY(fr_output_close(output));
+    if (output->draft.length > 0 && rename(output->draft.bytes, output->path.bytes) != 0)
         return fail_write(output->path.bytes);
     output->draft.length = 0;
     return FR_OK;

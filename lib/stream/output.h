@@ -26,6 +26,9 @@ fr_status fr_output_open_new(fr_output *output, const char *stem, const char *en
  * older file. */
 void fr_output_publish(fr_output *output);
 
+/* Closes the file under the name that it has now. */
+fr_status fr_output_close(fr_output *output);
+
 /* Closes the file and gives it its final name. */
 fr_status fr_output_finish(fr_output *output);
 

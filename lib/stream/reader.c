@@ -1,5 +1,6 @@
 #include "stream/reader.h"
 
+#include "base/machine.h"
 #include "stream/binary.h"
 #include "stream/twin.h"
 
@@ -24,6 +25,41 @@ fr_status fr_reader_fail_foreign(const fr_reader *reader)
                      reader->name);
 }
 
+static bool is_on_disk(const fr_reader *reader, struct stat *facts)
+{
+    return fstat(fileno(reader->file), facts) == 0 && S_ISREG(facts->st_mode);
+}
+
+fr_status fr_reader_check_length(fr_reader *reader, const fr_array *array, fr_index bytes)
+{
+    struct stat facts;
+    if (!is_on_disk(reader, &facts) || bytes <= facts.st_size - ftello(reader->file))
+        return FR_OK;
+    reader->cut = true;
+    return FR_REFUSE("%s is cut short: array %s claims %ld rows, more than the file holds\n"
+                     "a copy is incomplete, or the heading is wrong; make it again",
+                     reader->name, array->name, (long)array->rows);
+}
+
+fr_status fr_reader_check_memory(const fr_reader *reader, const fr_array *array, fr_index bytes)
+{
+    const double limit = fr_machine_memory();
+    if ((double)bytes <= limit)
+        return FR_OK;
+    return FR_FAIL(FR_NO_MEMORY,
+                   "array %s of %s claims %.3g GB of memory, and %.3g GB are available\n"
+                   "if that is true, make the specimen smaller with [image] crop or bin",
+                   array->name, reader->name, (double)bytes / 1e9, limit / 1e9);
+}
+
+/* One line, so that the message of the stage that failed stays in sight. */
+static fr_status refuse_empty(const fr_reader *reader)
+{
+    struct stat facts;
+    return FR_REFUSE("%s is empty; %s", reader->name,
+                     is_on_disk(reader, &facts) ? "make it again" : "did the stage before fail?");
+}
+
 static fr_status refuse_kind(const fr_reader *reader, fr_kind first, fr_kind last)
 {
     const char *found = fr_kind_name(reader->kind);
@@ -41,8 +77,7 @@ fr_status fr_reader_open(fr_reader *reader, FILE *file, const char *name, fr_kin
     *reader = (fr_reader){.file = file, .name = name, .line = 1};
     const int byte = getc(file);
     if (byte == EOF)
-        return ferror(file) ? fr_reader_fail_cut(reader, "")
-                            : FR_REFUSE("%s is empty; did the stage before fail?", name);
+        return ferror(file) ? fr_reader_fail_cut(reader, "") : refuse_empty(reader);
     ungetc(byte, file);
     reader->is_text = byte != FR_BINARY_FIRST_BYTE;
 
@@ -79,7 +114,7 @@ fr_status fr_reader_next(fr_reader *reader, fr_array *array)
 bool fr_reader_at_end_of_file(fr_reader *reader)
 {
     struct stat facts;
-    if (fstat(fileno(reader->file), &facts) != 0 || !S_ISREG(facts.st_mode))
+    if (!is_on_disk(reader, &facts))
         return false;
     const int byte = reader->is_text ? fr_twin_skip_blanks(reader) : getc(reader->file);
     if (byte != EOF && !reader->is_text)

@@ -25,6 +25,12 @@ fr_status fr_reader_next(fr_reader *reader, fr_array *array);
 /* Whether this is a file on disk with nothing more in it. */
 bool fr_reader_at_end_of_file(fr_reader *reader);
 
+/* Refuses an array that takes at least `bytes`, if this is a file on disk with fewer left. */
+fr_status fr_reader_check_length(fr_reader *reader, const fr_array *array, fr_index bytes);
+
+/* Refuses an array of more `bytes` than the memory holds. */
+fr_status fr_reader_check_memory(const fr_reader *reader, const fr_array *array, fr_index bytes);
+
 /* The failures that both encodings share. */
 fr_status fr_reader_fail_cut(fr_reader *reader, const char *array_name);
 fr_status fr_reader_fail_foreign(const fr_reader *reader);

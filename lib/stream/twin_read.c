@@ -10,6 +10,9 @@
 
 enum { WORD_SIZE = 64 };
 
+/* Up to this many items, a heading is simply tried, which gives the better message. */
+enum { FEW_ITEMS = 1 << 16 };
+
 int fr_twin_skip_blanks(fr_reader *reader)
 {
     bool in_comment = false;
@@ -69,6 +72,17 @@ fr_status fr_twin_read_signature(fr_reader *reader, char kind[FR_NAME_SIZE], fr_
 {
     const fr_array none = {0};
     char word[WORD_SIZE];
+    const int first = getc(reader->file);
+    if (first == 0xFE || first == 0xFF) {
+        const bool wide = getc(reader->file) == (first ^ 1);
+        return wide ? FR_REFUSE("%s is text in UTF-16\nsave a text twin as UTF-8", reader->name)
+                    : fr_reader_fail_foreign(reader);
+    }
+    /* Some editors begin UTF-8 with a mark. */
+    if (first != 0xEF)
+        ungetc(first, reader->file);
+    else if (fread(word, 1, 2, reader->file) != 2 || memcmp(word, "\xBB\xBF", 2) != 0)
+        return fr_reader_fail_foreign(reader);
     if (read_word(reader, &none, word) != FR_OK || strcmp(word, "fractree") != 0)
         return fr_reader_fail_foreign(reader);
     FR_TRY(read_word(reader, &none, word));
@@ -101,6 +115,8 @@ static fr_status read_numbers(fr_reader *reader, fr_array *array)
     for (fr_index item = 0; item < count; item++) {
         char word[WORD_SIZE];
         FR_TRY(read_word(reader, array, word));
+        if (item == FEW_ITEMS)
+            FR_TRY(fr_reader_check_memory(reader, array, count * (fr_index)size));
         if (!fr_reserve(&array->items, &capacity, item + 1, size))
             return FR_NO_MEMORY;
         if (!store_number(array, item, word))
@@ -180,5 +196,8 @@ fr_status fr_twin_read(fr_reader *reader, fr_array *array)
     FR_TRY(read_count(reader, array, &array->columns));
     if (!fr_array_is_plausible(array))
         return fail_expected(reader, array, "a lower-case name, a type, rows and columns", word);
+    /* An item takes a character and a blank at least. */
+    if (array->rows * array->columns > FEW_ITEMS)
+        FR_TRY(fr_reader_check_length(reader, array, 2 * array->rows * array->columns));
     return array->type == FR_TEXT ? read_strings(reader, array) : read_numbers(reader, array);
 }

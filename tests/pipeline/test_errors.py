@@ -47,7 +47,7 @@ def test_bad_case(case, words):
 
 @pytest.mark.parametrize("setting, words", [
     ("phase.solid.poisson=0.5", "below 0.5"), ("phase.solid.young=-1", "positive"),
-    ("phase.solid.young=nan", "young"), ("phase.solid.young=30,5", "neither a number"),
+    ("phase.solid.young=nan", "young"), ("phase.solid.young=30,500", "ambiguous"),
     ("phase.solid.young=2*grey", "no grey value"), ("phase.solid.epsf=1e-5", "not above eps0"),
     ("phase.solid.law=brittle", "choose from"),
     ("phase.solid.strain=modified-von-mises", "has no k"), ("nonlocal.weight=gauss", "has no length"),

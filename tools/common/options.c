@@ -1,6 +1,7 @@
 /* One table of options serves both the parser and the help. */
 #include "common/tool.h"
 
+#include "base/machine.h"
 #include "case/case_file.h"
 
 #include <getopt.h>
@@ -16,7 +17,7 @@ static const fr_option common[COMMON] = {
     [SET] = {"set", 0, "S.KEY=VALUE", "set a key, such as phase.mortar.young=25000; repeatable"},
     [OUTPUT] = {"output", 'o', "FILE", "write to FILE instead of standard output"},
     [TEXT] = {"text", 0, NULL, "write the text twin of the format"},
-    [THREADS] = {"threads", 'j', "N", "use N threads; the default is all"},
+    [THREADS] = {"threads", 'j', "N", "use N threads; the default is all that are available"},
     [QUIET] = {"quiet", 'q', NULL, "print only warnings and errors"},
     [HELP] = {"help", 'h', NULL, "print this help"},
     [VERSION] = {"version", 0, NULL, "print the version"},
@@ -67,6 +68,7 @@ static fr_status take_option(fr_invocation *call, int index, const char *value,
     switch (index) {
     case CASE:
         record(call, "-c", value);
+        fr_text_pack(&call->case_paths, value);
         return fr_case_read(&call->changes, value);
     case SET:
         record(call, "--set", value);
@@ -135,6 +137,8 @@ fr_status fr_tool_parse(fr_invocation *call, int count, char **arguments, bool *
 {
     FR_OWNED(fr_text_free) fr_text assignments = {0};
     fr_text_add(&call->command, "%s", call->tool->name);
+    if (getenv("OMP_NUM_THREADS") == NULL)
+        omp_set_num_threads(fr_machine_processors());
     FR_TRY(take_options(call, count, arguments, finished, &assignments));
     if (*finished)
         return FR_OK;

@@ -1,6 +1,10 @@
 #include "common/tool.h"
 
+#include "case/doubts.h"
+#include "stream/binary.h"
+
 #include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -9,9 +13,12 @@
 /* The output whose draft a fatal signal removes. */
 static const fr_output *open_output;
 
+/* The case files of this run, which no output may replace. */
+static const fr_text *case_paths;
+
 static void remove_draft(int signal_number)
 {
-    if (open_output != NULL && open_output->draft.length > 0)
+    if (open_output != NULL && open_output->draft.length > 0 && !open_output->readable)
         unlink(open_output->draft.bytes);
     signal(signal_number, SIG_DFL);
     raise(signal_number);
@@ -49,13 +56,40 @@ static void listen(void *context, fr_note_kind kind, const char *text)
                     text);
 }
 
+static bool is_file(const char *path, const struct stat *file)
+{
+    struct stat facts;
+    return (path != NULL ? stat(path, &facts) : fstat(STDIN_FILENO, &facts)) == 0 &&
+           facts.st_dev == file->st_dev && facts.st_ino == file->st_ino;
+}
+
+/* Only an earlier output may be replaced in a folder of slices. */
+static bool is_slice_of(const char *folder, const char *path)
+{
+    struct stat facts;
+    FR_SCOPED char *real = realpath(path, NULL);
+    if (real == NULL || stat(folder, &facts) != 0 || !S_ISDIR(facts.st_mode))
+        return false;
+    strrchr(real, '/')[1] = '\0';
+    FILE *file = is_file(real, &facts) ? fopen(path, "rb") : NULL;
+    if (file == NULL)
+        return false;
+    char start[sizeof "fractree"] = "";
+    const bool has_bytes = fread(start, 1, sizeof start - 1, file) > 0;
+    fclose(file);
+    return has_bytes && (unsigned char)start[0] != FR_BINARY_FIRST_BYTE &&
+           strcmp(start, "fractree") != 0;
+}
+
 fr_status fr_tool_guard_input(const char *output, const char *input)
 {
     struct stat target;
-    struct stat source;
-    if (output == NULL || stat(output, &target) != 0 || !S_ISREG(target.st_mode) ||
-        (input != NULL ? stat(input, &source) : fstat(STDIN_FILENO, &source)) != 0 ||
-        source.st_dev != target.st_dev || source.st_ino != target.st_ino)
+    if (output == NULL || stat(output, &target) != 0 || !S_ISREG(target.st_mode))
+        return FR_OK;
+    bool is_input = is_file(input, &target) || (input != NULL && is_slice_of(input, output));
+    FR_EACH_STRING (path, case_paths)
+        is_input |= is_file(path, &target);
+    if (!is_input)
         return FR_OK;
     return FR_REFUSE("%s is also an input, and would be overwritten\nchoose another name", output);
 }
@@ -73,8 +107,16 @@ fr_status fr_tool_open_input(fr_invocation *call, fr_kind first, fr_kind last)
 
 fr_status fr_tool_read(fr_invocation *call, fr_status (*change)(fr_document *, const fr_settings *))
 {
+    fr_study *study = &call->document.study;
+    /* The notes of earlier stages go before those that this one has made so far. */
+    FR_OWNED(fr_text_free) fr_text own_notes = study->notes;
+    study->notes = (fr_text){0};
     FR_TRY(fr_document_read(&call->document, &call->reader));
-    fr_text_pack(&call->document.study.commands, call->command.bytes);
+    fr_text_add_bytes(&study->notes, fr_text_string(&own_notes), own_notes.length);
+    fr_text_pack(&study->commands, call->command.bytes);
+    const char *scan = fr_section_text(fr_study_section(study, "image"), "file");
+    if (scan != NULL)
+        FR_TRY(fr_tool_guard_input(call->output_path, scan));
     return change(&call->document, &call->changes);
 }
 
@@ -94,29 +136,55 @@ fr_status fr_tool_open_output(fr_invocation *call, bool binary)
     return FR_OK;
 }
 
+/* A stopped result still has a draft's name only if an older file has the final one. */
+static fr_status keep_both(fr_invocation *call)
+{
+    call->output.readable = true;
+    FR_TRY(fr_output_close(&call->output));
+    return FR_FAIL(FR_STOPPED, "%s\nits steps are in %s, and the older %s is unchanged",
+                   fr_message(), call->output.draft.bytes, call->output_path);
+}
+
 static fr_status run(fr_invocation *call, int count, char **arguments)
 {
     bool finished = false;
     FR_TRY(fr_tool_parse(call, count, arguments, &finished));
+    if (!finished)
+        fr_doubts_raise(&call->document.study, &call->changes);
     const fr_status status = finished ? FR_OK : call->tool->run(call);
     if (status != FR_OK && status != FR_STOPPED)
         return status;
+    if (status == FR_STOPPED)
+        fr_output_publish(&call->output);
+    if (status == FR_STOPPED && call->output.draft.length > 0)
+        return keep_both(call);
     if (call->output.file != NULL)
         FR_TRY(fr_output_finish(&call->output));
     FR_TRY(fr_flush(stdout, "standard output"));
     return status;
 }
 
+/* The first file opened would else take a closed stream's number, and get its messages. */
+static void plug_closed_streams(void)
+{
+    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
+        if (fcntl(stream, F_GETFD) < 0)
+            open("/dev/null", O_RDONLY);
+}
+
 int fr_tool_main(const fr_tool *tool, int count, char **arguments)
 {
+    plug_closed_streams();
     /* A closed pipe or a size limit is then a failed write, with a message. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
-    if (signal(SIGINT, remove_draft) == SIG_IGN)
-        signal(SIGINT, SIG_IGN);
-    signal(SIGTERM, remove_draft);
+    static const int fatal[] = {SIGINT, SIGTERM, SIGHUP};
+    for (int i = 0; i < FR_COUNT(fatal); i++)
+        if (signal(fatal[i], remove_draft) == SIG_IGN)
+            signal(fatal[i], SIG_IGN);
 
     fr_invocation call = {.tool = tool};
+    case_paths = &call.case_paths;
     call.document.study.listener = listen;
     call.document.study.listener_context = &call;
     const fr_status status = run(&call, count, arguments);
@@ -126,11 +194,13 @@ int fr_tool_main(const fr_tool *tool, int count, char **arguments)
         fr_tool_say(&call, "%s", fr_message());
 
     open_output = NULL;
+    case_paths = NULL;
     if (call.input != NULL)
         fclose(call.input);
     fr_output_free(&call.output);
     fr_document_free(&call.document);
     fr_settings_free(&call.changes);
+    fr_text_free(&call.case_paths);
     fr_text_free(&call.command);
     return status == FR_OK ? 0 : status == FR_BAD_USAGE ? 2 : status == FR_STOPPED ? 3 : 1;
 }

@@ -24,7 +24,8 @@ typedef struct {
     bool quiet;
     const char *values[FR_MAX_OPTIONS]; /* of the tool's own options; "" for a switch that is on */
     fr_settings changes;
-    fr_text command; /* as files record it: without the options that leave the contents alone */
+    fr_text case_paths; /* packed */
+    fr_text command;    /* as files record it: without the options that leave the contents alone */
     FILE *input;
     fr_reader reader;
     fr_output output;
@@ -59,7 +60,8 @@ fr_status fr_tool_read(fr_invocation *call,
 /* Opens -o or standard output as call->writer. Refuses to send binary to a terminal. */
 fr_status fr_tool_open_output(fr_invocation *call, bool binary);
 
-/* Refuses a path that is the same file as `input`, which may be NULL for the tool's own. */
+/* Refuses a path that is one of the case files, or `input`, or a slice in that folder. A NULL
+ * `input` is standard input. */
 fr_status fr_tool_guard_input(const char *output, const char *input);
 
 /* Prints on standard error behind the tool's name. Later lines are indented. */
