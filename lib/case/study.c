@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { SETTING_COLUMNS = 5 };
+enum { SETTING_COLUMNS = 5, SPECIMEN_COLUMNS = sizeof(fr_specimen) / sizeof(double) };
 
 void fr_study_note(fr_study *study, fr_note_kind kind, const char *format, ...)
 {
@@ -108,6 +108,19 @@ static fr_status take_settings(fr_settings *settings, fr_bundle *bundle)
     return FR_OK;
 }
 
+static fr_status take_specimen(fr_specimen *specimen, fr_bundle *bundle)
+{
+    double row[SPECIMEN_COLUMNS];
+    if (!fr_bundle_has(bundle, "specimen"))
+        return FR_OK;
+    FR_TRY(fr_bundle_take_row(bundle, "specimen", FR_F64, SPECIMEN_COLUMNS, row));
+    for (int i = 0; i < SPECIMEN_COLUMNS; i++)
+        if (row[i] < 0 || row[i] > 0x1p60 || (row[i] > 0 && row[i] < 0x1p-60))
+            return FR_INVALID(bundle, "column %d of its specimen is impossible", i);
+    memcpy(specimen, row, sizeof row);
+    return FR_OK;
+}
+
 static fr_status take_scan(fr_scan *scan, fr_bundle *bundle)
 {
     *scan = (fr_scan){.size = {1, 1, 1}, .pixel = {1, 1, 1}, .solid_high = {1, 1, 1}};
@@ -127,7 +140,7 @@ static fr_status take_scan(fr_scan *scan, fr_bundle *bundle)
             scan->solid_high[axis] > scan->size[axis])
             return FR_INVALID(bundle, "the scan's size, pixel or solid along %c is impossible",
                               fr_axis_name(axis));
-    return FR_OK;
+    return take_specimen(&scan->specimen, bundle);
 }
 
 fr_status fr_study_take(fr_study *study, fr_bundle *bundle)
@@ -169,6 +182,8 @@ fr_status fr_study_write(const fr_study *study, const fr_writer *writer)
     fr_writer_numbers(writer, "scan.values", FR_F64, 1, 3, scan->values);
     fr_writer_numbers(writer, "solid.low", FR_I32, 1, scan->dimension, scan->solid_low);
     fr_writer_numbers(writer, "solid.high", FR_I32, 1, scan->dimension, scan->solid_high);
+    if (scan->specimen.pixels > 0)
+        fr_writer_numbers(writer, "specimen", FR_F64, 1, SPECIMEN_COLUMNS, &scan->specimen);
     return FR_OK;
 }
 

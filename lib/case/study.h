@@ -11,13 +11,26 @@ typedef enum { FR_NOTE, FR_ASSUMPTION, FR_WARNING } fr_note_kind;
 /* Hears each note as it is made. */
 typedef void (*fr_listener)(void *context, fr_note_kind kind, const char *text);
 
+/* The specimen within the image, counted in pixels. All zero when it is not known. */
+typedef struct {
+    double all_solid;           /* of the tree */
+    double pixels;              /* within its outline, pores included */
+    double solid;               /* of those */
+    double specks;              /* that lie outside the box around the solid */
+    double section[FR_AXES];    /* of its outline, seen along each axis */
+    double length[FR_AXES];     /* between its ends, or its platens */
+    double paths[FR_AXES];      /* pieces that join those ends */
+    double contact[FR_AXES][2]; /* each end's share of the solid behind it */
+} fr_specimen;
+
 typedef struct {
     int dimension;
     fr_coordinate size[FR_AXES];      /* pixels; 1 along z in 2D */
     double pixel[FR_AXES];            /* mm; 1 along z in 2D */
-    fr_coordinate solid_low[FR_AXES]; /* the box around all solid, which min and max name */
+    fr_coordinate solid_low[FR_AXES]; /* the box around the solid, which min and max name */
     fr_coordinate solid_high[FR_AXES];
     double values[3]; /* least, greatest and mean stored value */
+    fr_specimen specimen;
 } fr_scan;
 
 typedef struct {

@@ -1,10 +1,9 @@
-/* A scan in memory. */
+/* A scan in memory, in the narrowest type that holds its values exactly. */
 #ifndef FR_IMAGE_IMAGE_H
 #define FR_IMAGE_IMAGE_H
 
 #include "case/study.h"
-
-enum { FR_MAX_LABELS = 16 };
+#include "image/samples.h"
 
 typedef enum {
     FR_GREY,
@@ -12,10 +11,20 @@ typedef enum {
     FR_COLOUR,  /* values are 0xrrggbb */
 } fr_colouring;
 
+/* Half open. */
+typedef struct {
+    fr_coordinate first;
+    fr_coordinate end;
+} fr_span;
+
 typedef struct {
     int dimension;
     fr_index size[FR_AXES];
-    double *values; /* owned; columns fastest, rows from the top. NaN is void */
+    fr_sample_type storage; /* uint8, uint16, int16, float32 or float64 */
+    unsigned char *bytes;   /* owned; columns fastest, rows from the top. NaN is void */
+    fr_span *mask;          /* owned; the columns that count in each row of a slice. NULL for all */
+    bool blank;             /* there is no file, and there are no bytes */
+    fr_sample_type stored;  /* in the file */
     fr_colouring colouring;
     double white;     /* the grey level that 0xffffff names */
     bool whole;       /* the file holds whole numbers */
@@ -23,24 +32,28 @@ typedef struct {
     fr_index palette_size;
 } fr_image;
 
-static inline fr_index fr_image_pixels(const fr_image *image)
+static inline fr_index fr_image_rows(const fr_image *image)
 {
-    return image->size[0] * image->size[1] * image->size[2];
+    return image->size[1] * image->size[2];
 }
 
-/* Reads, crops, blurs and bins as [image] says, or makes a blank one. Fills in the study's scan. */
+static inline fr_index fr_image_pixels(const fr_image *image)
+{
+    return image->size[0] * fr_image_rows(image);
+}
+
+/* Reads, crops, filters, bins and masks as [image] says, or makes a blank one. Fills in the
+ * study's scan. */
 fr_status fr_image_load(fr_image *image, fr_study *study);
 
-/* The least, greatest and mean value. */
-void fr_image_statistics(const fr_image *image, double values[3]);
+/* Rows count on through the slices. Pixels outside the mask come as NaN. */
+void fr_image_row(const fr_image *image, fr_index row, double *values);
 
-typedef struct {
-    int count;                   /* 0 when the image has more than FR_MAX_LABELS values */
-    double value[FR_MAX_LABELS]; /* rising */
-    fr_index pixels[FR_MAX_LABELS];
-} fr_labels;
+/* Takes the rows in order, and widens the storage when one needs it. */
+fr_status fr_image_store_row(fr_image *image, fr_index row, const double *values);
 
-fr_labels fr_image_labels(const fr_image *image);
+/* Makes what is now axis i the axis order[i]. */
+fr_status fr_image_permute(fr_image *image, const int order[FR_AXES]);
 
 void fr_image_free(fr_image *image);
 

@@ -5,6 +5,7 @@
 #include "loading/rigid.h"
 #include "loading/selection.h"
 #include "loading/weight.h"
+#include "segment/specimen.h"
 
 typedef struct {
     fr_loading *loading;
@@ -135,6 +136,7 @@ static fr_status build(builder *state)
         !FR_NEW(loading->probes, fr_settings_count(&state->study->settings, "probe")))
         return FR_NO_MEMORY;
     FR_TRY(apply_places(state));
+    fr_specimen_check_ends(&state->places, state->study);
     FR_TRY(fr_add_weight(&loading->forces, state->mesh, state->study));
     FR_TRY(classify(loading, state->mesh->dimension));
     FR_TRY(fr_stop_rigid_motion(loading, state->mesh, &state->study->scan));

@@ -21,14 +21,23 @@ static void join_neighbours(fr_id *parent, const fr_tree *tree, fr_tree_index *i
         const int level = tree->levels[cell];
         fr_coordinate corner[FR_AXES];
         fr_tree_corner(tree, dimension, cell, corner);
-        for (int axis = 0; axis < fr_axes(dimension); axis++) {
-            int offset[FR_AXES] = {0};
-            offset[axis] = 1;
-            const fr_id equal = fr_tree_index_beside(index, corner, level, offset);
-            offset[axis] = (corner[axis] >> level & 1) != 0 ? 1 : -1;
-            const fr_id larger = fr_tree_index_above(index, corner, level, offset);
-            if (equal >= 0)
+        const fr_coordinate box[FR_AXES] = {corner[0] >> level, corner[1] >> level,
+                                            corner[2] >> level};
+#pragma GCC unroll 3
+        for (int axis = 0; axis < FR_AXES; axis++) {
+            const int x = axis == 0;
+            const int y = axis == 1;
+            const int z = axis == 2;
+            if (axis >= dimension)
+                continue;
+            const fr_id equal =
+                fr_tree_index_find(index, level, box[0] + x, box[1] + y, box[2] + z);
+            if (equal >= 0 && parent[equal] != parent[cell])
                 fr_sets_join(parent, cell, equal);
+            const int out = (box[axis] & 1) != 0 ? 1 : -1;
+            const fr_id larger =
+                fr_tree_index_find(index, level + 1, (box[0] >> 1) + out * x,
+                                   (box[1] >> 1) + out * y, (box[2] >> 1) + out * z);
             if (larger >= 0)
                 fr_sets_join(parent, cell, larger);
         }
@@ -38,26 +47,42 @@ static void join_neighbours(fr_id *parent, const fr_tree *tree, fr_tree_index *i
 static piece_facts measure(const fr_tree *tree, const fr_lists *pieces, fr_index piece,
                            int dimension)
 {
-    piece_facts facts = {.spans = {{INFINITY, 0}, {INFINITY, 0}, {INFINITY, 0}}};
+    fr_index low[FR_AXES] = {INT32_MAX, INT32_MAX, INT32_MAX};
+    fr_index high[FR_AXES] = {0};
+    fr_index pixels = 0;
     for (fr_index i = pieces->start[piece]; i < pieces->start[piece + 1]; i++) {
-        const fr_index cell = pieces->items[i];
-        facts.pixels += (double)((fr_index)1 << (tree->levels[cell] * dimension));
-        for (int axis = 0; axis < dimension; axis++) {
-            const double low = tree->corners[cell * dimension + axis];
-            const double high = low + (1 << tree->levels[cell]);
-            fr_range *span = &facts.spans[axis];
-            *span = (fr_range){low < span->low ? low : span->low,
-                               high > span->high ? high : span->high};
+        const int level = tree->levels[pieces->items[i]];
+        fr_coordinate corner[FR_AXES];
+        fr_tree_corner(tree, dimension, pieces->items[i], corner);
+        pixels += (fr_index)1 << (level * dimension);
+        for (int axis = 0; axis < FR_AXES; axis++) {
+            low[axis] = fr_min(low[axis], corner[axis]);
+            high[axis] = fr_max(high[axis], corner[axis] + (1 << level));
         }
     }
+    piece_facts facts = {.pixels = (double)pixels};
+    for (int axis = 0; axis < FR_AXES; axis++)
+        facts.spans[axis] = (fr_range){(double)low[axis], (double)high[axis]};
     return facts;
+}
+
+static bool may_touch(const fr_place *place, const piece_facts *facts, int dimension)
+{
+    for (int axis = 0; axis < dimension; axis++)
+        if (facts->spans[axis].low > place->box.along[axis].high ||
+            facts->spans[axis].high < place->box.along[axis].low)
+            return false;
+    return true;
 }
 
 static bool touches(const fr_place *place, const fr_tree *tree, const fr_lists *pieces,
                     fr_index piece, int dimension)
 {
-    for (fr_index i = pieces->start[piece]; i < pieces->start[piece + 1]; i++) {
-        const fr_index cell = pieces->items[i];
+    const fr_index first = pieces->start[piece];
+    const fr_index count = pieces->start[piece + 1] - first;
+    /* From both ends in turn, since places lie mostly on low or high faces. */
+    for (fr_index i = 0; i < count; i++) {
+        const fr_index cell = pieces->items[first + (i % 2 == 0 ? i / 2 : count - 1 - i / 2)];
         double corner[FR_AXES];
         for (int axis = 0; axis < dimension; axis++)
             corner[axis] = tree->corners[cell * dimension + axis];
@@ -82,7 +107,8 @@ static fr_status count_contacts(piece_facts *facts, const fr_lists *pieces, cons
         const fr_place *place = &places->items[i];
         bool found = false;
         for (fr_index piece = 0; piece < pieces->count; piece++) {
-            if (!touches(place, tree, pieces, piece, scan->dimension))
+            if (!may_touch(place, &facts[piece], scan->dimension) ||
+                !touches(place, tree, pieces, piece, scan->dimension))
                 continue;
             found = true;
             /* A test loads only what reaches both its faces, whatever else is fixed. */
@@ -105,13 +131,15 @@ static void suggest_axes(fr_text *text, const piece_facts *facts, fr_index count
     for (int axis = 0; axis < scan->dimension; axis++) {
         bool spans = false;
         for (fr_index piece = 0; piece < count; piece++)
-            spans |= facts[piece].spans[axis].low == scan->solid_low[axis] &&
-                     facts[piece].spans[axis].high == scan->solid_high[axis];
+            spans |= facts[piece].spans[axis].low <= scan->solid_low[axis] &&
+                     facts[piece].spans[axis].high >= scan->solid_high[axis];
         if (spans) {
             fr_text_add(text, "%s %c", lead, fr_axis_name(axis));
             lead = " or";
         }
     }
+    if (lead[0] == ',')
+        fr_text_add(text, "; no axis connects");
 }
 
 static fr_status fail_no_path(const piece_facts *facts, fr_index count, const fr_places *places,

@@ -2,12 +2,17 @@
 
 #include "base/memory.h"
 #include "case/places.h"
+#include "image/histogram.h"
 #include "material/length.h"
+#include "material/material.h"
+#include "segment/specimen.h"
 
 #include <math.h>
 #include <string.h>
 
-enum { BINS = 256 };
+/* The stiffest phase, where no modulus is known yet, and how much stiffer a platen is. */
+#define USUAL_MODULUS 30000
+enum { PLATEN_CONTRAST = 100 };
 
 static const char softening[] = "law=exponential,epsf=7e-3,strain=modified-von-mises,k=10";
 
@@ -27,85 +32,60 @@ static fr_status assume_inclusions(fr_study *study, const char *values)
                            "across=phase");
 }
 
-static fr_status assume_labels(fr_study *study, const fr_labels *labels)
+static fr_status assume_labels(fr_study *study, const fr_census *census)
 {
     int commonest = FR_NONE;
     bool has_void = false;
-    for (int i = 0; i < labels->count; i++) {
-        if (labels->value[i] == 0 && labels->count > 1)
+    for (int i = 0; i < census->label_count; i++) {
+        if (census->labels[i] == 0)
             has_void = true;
-        else if (commonest == FR_NONE || labels->pixels[i] > labels->pixels[commonest])
+        else if (commonest == FR_NONE || census->label_pixels[i] > census->label_pixels[commonest])
             commonest = i;
     }
+    if (commonest == FR_NONE) {
+        FR_TRY(fr_study_assume(study, "phase", "matrix",
+                               "no pixel has a value but 0, so the image is all void", "values=1"));
+        return assume_matrix(study);
+    }
     FR_OWNED(fr_text_free) fr_text others = {0};
-    for (int i = 0; i < labels->count; i++)
-        if (i != commonest && labels->value[i] != 0)
+    for (int i = 0; i < census->label_count; i++)
+        if (i != commonest && census->labels[i] != 0)
             fr_text_add(&others, "%s%s", others.length > 0 ? " " : "",
-                        fr_exact(labels->value[i]).digits);
+                        fr_exact(census->labels[i]).digits);
     FR_TRY(fr_text_status(&others));
     FR_TRY(fr_study_assume(study, "phase", "matrix",
                            has_void ? "the image has few values, so they are labels; 0 is void"
                                     : "the image has few values, so they are labels; the commonest",
-                           "values=%s", fr_exact(labels->value[fr_max(commonest, 0)]).digits));
+                           "values=%s", fr_exact(census->labels[commonest]).digits));
     FR_TRY(assume_matrix(study));
     return others.length > 0 ? assume_inclusions(study, others.bytes) : FR_OK;
 }
 
-/* Otsu's rule: the first bin of the brighter of the two classes that lie furthest apart. */
-static int split_histogram(const double histogram[BINS])
+static fr_status assume_threshold(fr_study *study, const fr_image *image, const fr_census *census)
 {
-    double count = 0;
-    double sum = 0;
-    for (int bin = 0; bin < BINS; bin++) {
-        count += histogram[bin];
-        sum += bin * histogram[bin];
-    }
-    int first_best = 1;
-    int last_best = 1;
-    double best = 0;
-    double dark_count = 0;
-    double dark_sum = 0;
-    for (int bin = 1; bin < BINS; bin++) {
-        dark_count += histogram[bin - 1];
-        dark_sum += (bin - 1) * histogram[bin - 1];
-        if (dark_count == 0 || dark_count == count)
-            continue;
-        const double distance = (sum - dark_sum) / (count - dark_count) - dark_sum / dark_count;
-        const double score = dark_count * (count - dark_count) * distance * distance;
-        if (score > best)
-            first_best = bin;
-        if (score >= best)
-            last_best = bin;
-        best = fmax(best, score);
-    }
-    return (first_best + last_best) / 2;
-}
-
-static fr_status assume_threshold(fr_study *study, const fr_image *image)
-{
-    double range[3];
-    fr_image_statistics(image, range);
-    if (image->colouring != FR_GREY || range[0] == range[1])
+    if (image->colouring == FR_COLOUR)
         return FR_REFUSE(
-            "the image %s, so Fractree cannot segment it alone\n"
-            "give each [phase] its values (colours as 0xrrggbb), or convert it to grey",
-            range[0] == range[1] ? "is all transparent" : "has many colours");
-    const double low = image->whole ? floor(range[0]) : range[0];
-    const double width =
-        image->whole ? ceil((range[1] - low + 1) / BINS) : range[1] / BINS - low / BINS;
-    double histogram[BINS] = {0};
-    for (fr_index i = 0; i < fr_image_pixels(image); i++)
-        if (isfinite(image->values[i]))
-            histogram[(int)fmin(BINS - 1, (image->values[i] - low) / width)]++;
+            "the image has many colours, so Fractree cannot segment it alone\n"
+            "give each [phase] its values as 0xrrggbb, or set [image] colours = brightness");
+    if (image->colouring == FR_INDEXED)
+        fr_study_note(study, FR_WARNING,
+                      "the threshold is on the palette's indices, which need not follow its "
+                      "colours; [image] colours = brightness uses those");
+    fr_histogram histogram;
+    int first_bin = 0;
+    FR_TRY(fr_histogram_take(&histogram, image, census));
+    fr_histogram_split(&histogram, 2, &first_bin);
     FR_TRY(fr_study_assume(study, "phase", "matrix",
                            "an automatic threshold; darker pixels are void", "values=%s..%s",
-                           fr_exact(low + width * split_histogram(histogram)).digits,
-                           fr_exact(fmax(range[1], study->scan.values[1])).digits));
+                           fr_exact(fr_histogram_edge(&histogram, first_bin)).digits,
+                           fr_exact(fmax(census->greatest, study->scan.values[1])).digits));
     return assume_matrix(study);
 }
 
 static bool is_painted(const fr_study *study, const fr_section *phase)
 {
+    if (fr_specimen_has_platens(study) && strcmp(phase->name, FR_PLATEN) == 0)
+        return true;
     FR_EACH_SECTION (shape, &study->settings, "shape") {
         const char *name = fr_section_text(shape, "phase");
         if (name != NULL && strcmp(name, phase->name) == 0)
@@ -126,8 +106,10 @@ static fr_status assume_phases(fr_study *study, const fr_image *image)
             if (fr_choice_find("matrix inclusions", phase->name) == FR_NONE &&
                 !is_painted(study, phase))
                 return fr_section_require(phase, "values");
-        const fr_labels labels = fr_image_labels(image);
-        FR_TRY(labels.count > 0 ? assume_labels(study, &labels) : assume_threshold(study, image));
+        fr_census census;
+        FR_TRY(fr_census_take(&census, image));
+        FR_TRY(census.many ? assume_threshold(study, image, &census)
+                           : assume_labels(study, &census));
     }
     FR_EACH_SECTION (phase, &study->settings, "phase")
         if (!is_painted(study, phase))
@@ -135,9 +117,25 @@ static fr_status assume_phases(fr_study *study, const fr_image *image)
     return FR_OK;
 }
 
+static fr_status assume_platens(fr_study *study)
+{
+    double stiffest = 0;
+    FR_EACH_SECTION (phase, &study->settings, "phase")
+        if (fr_section_has(phase, "young") && !fr_phase_has_formula(phase))
+            stiffest = fmax(stiffest, fr_section_number(phase, "young", 0));
+    const fr_section *first = fr_study_section(study, "phase");
+    return fr_study_assume(study, "phase", FR_PLATEN, "far stiffer than the specimen",
+                           "young=%.6g,poisson=%.6g,law=none%s",
+                           PLATEN_CONTRAST * (stiffest > 0 ? stiffest : USUAL_MODULUS),
+                           fr_section_number(first, "poisson", 0.3),
+                           fr_study_section(study, "gravity") != NULL ? ",density=0" : "");
+}
+
 fr_status fr_assume_case(fr_study *study, const fr_image *image)
 {
     FR_TRY(assume_phases(study, image));
+    if (fr_specimen_has_platens(study))
+        FR_TRY(assume_platens(study));
     if (image->dimension == 2)
         FR_TRY(fr_study_assume(study, "model", "", "the image is 2D", "plane=stress,thickness=1"));
     FR_TRY(fr_length_assume(study));

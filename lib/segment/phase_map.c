@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "segment/shapes.h"
+#include "segment/specks.h"
 
 #include <math.h>
 
@@ -109,23 +110,101 @@ void fr_classifier_free(fr_classifier *classifier)
     *classifier = (fr_classifier){0};
 }
 
-fr_status fr_phase_map_build(fr_phase_map *map, fr_image *image, const fr_classifier *classifier,
-                             fr_study *study)
+/* For an image of 8 or 16 bits: the phase of each pattern of bits. */
+static fr_status tabulate(fr_phase **table, const fr_image *image, const fr_classifier *classifier)
 {
-    *map = (fr_phase_map){.size = {image->size[0], image->size[1], image->size[2]}, .image = image};
-    if (!FR_NEW(map->phases, fr_image_pixels(image)))
+    const int size = 1 << image->storage.bits;
+    if (!FR_NEW(*table, size))
         return FR_NO_MEMORY;
-#pragma omp parallel for collapse(2)
-    for (fr_index z = 0; z < map->size[2]; z++)
-        for (fr_index y = 0; y < map->size[1]; y++)
-            for (fr_index x = 0; x < map->size[0]; x++)
-                map->phases[fr_phase_map_index(map, x, y, z)] =
-                    fr_classify(classifier, *fr_phase_map_value(map, x, y, z));
+    for (int bits = 0; bits < size; bits++)
+        (*table)[bits] =
+            fr_classify(classifier, image->storage.kind == FR_SIGNED ? (int16_t)bits : bits);
+    return FR_OK;
+}
+
+static void look_up_row(fr_phase *phases, const fr_image *image, fr_index row,
+                        const fr_phase *table)
+{
+    const fr_index width = image->size[0];
+    const uint8_t *narrow = image->bytes + row * width;
+    const uint16_t *wide = (const uint16_t *)(const void *)image->bytes;
+    const bool is_narrow = image->storage.bits == 8;
+    for (fr_index x = 0; x < width; x++)
+        phases[x] = table[is_narrow ? narrow[x] : wide[row * width + x]];
+}
+
+static fr_status classify_pixels(fr_phase_map *map, const fr_image *image,
+                                 const fr_classifier *classifier)
+{
+    const fr_index width = map->size[0];
+    FR_SCOPED fr_phase *table = NULL;
+    FR_SCOPED double *spare = NULL;
+    if (!FR_NEW(spare, width))
+        return FR_NO_MEMORY;
+    if (!image->blank && image->storage.bits <= 16)
+        FR_TRY(tabulate(&table, image, classifier));
+    for (fr_index row = 0; row < fr_image_rows(image); row++) {
+        const fr_index first =
+            fr_phase_map_index(map, 0, map->size[1] - 1 - row % map->size[1], row / map->size[1]);
+        double *values = map->greys != NULL ? map->greys + first : spare;
+        const bool by_value = !image->blank && table == NULL;
+        if (by_value || map->greys != NULL)
+            fr_image_row(image, row, values);
+        if (table != NULL)
+            look_up_row(map->phases + first, image, row, table);
+        for (fr_index x = 0; by_value && x < width; x++)
+            map->phases[first + x] = fr_classify(classifier, values[x]);
+    }
+    return FR_OK;
+}
+
+static void apply_mask(fr_phase_map *map)
+{
+    for (fr_index row = 0; map->mask != NULL && row < map->size[1] * map->size[2]; row++) {
+        const fr_span span = map->mask[map->size[1] - 1 - row % map->size[1]];
+        fr_phase_map_paint(map, row * map->size[0], span.first, FR_VOID);
+        fr_phase_map_paint(map, row * map->size[0] + span.end, map->size[0] - span.end, FR_VOID);
+    }
+}
+
+fr_status fr_phase_map_build(fr_phase_map *map, const fr_image *image,
+                             const fr_classifier *classifier, bool keep_greys, fr_study *study)
+{
+    *map = (fr_phase_map){.size = {image->size[0], image->size[1], image->size[2]},
+                          .whole = image->whole,
+                          .mask = image->mask};
+    if (!FR_NEW(map->phases, fr_image_pixels(image)) ||
+        (keep_greys && !FR_NEW(map->greys, fr_image_pixels(image))))
+        return FR_NO_MEMORY;
+    FR_TRY(classify_pixels(map, image, classifier));
+    apply_mask(map);
+    FR_TRY(fr_specks_remove(map, study));
+    /* A filled pore may have lain between the mask and the image's edge. */
+    apply_mask(map);
     return fr_shapes_paint(map, study);
+}
+
+void fr_phase_map_paint(fr_phase_map *map, fr_index first, fr_index count, fr_phase phase)
+{
+    memset(map->phases + first, phase, (size_t)count);
+    for (fr_index i = 0; map->greys != NULL && i < count; i++)
+        map->greys[first + i] = NAN;
+}
+
+fr_phase fr_phase_named(const fr_study *study, const char *name)
+{
+    fr_phase found = 0;
+    FR_EACH_SECTION (phase, &study->settings, "phase") {
+        if (strcmp(phase->name, name) == 0)
+            return found;
+        found++;
+    }
+    return FR_VOID;
 }
 
 void fr_phase_map_free(fr_phase_map *map)
 {
     free(map->phases);
-    map->phases = NULL;
+    free(map->greys);
+    *map = (fr_phase_map){0};
 }

@@ -6,9 +6,10 @@
 
 typedef struct {
     fr_index size[FR_AXES];
-    fr_phase *phases; /* owned; x fastest, y up */
-    fr_image
-        *image; /* borrowed; painting makes its pixels NaN, since their grey no longer counts */
+    fr_phase *phases;    /* owned; x fastest, y up */
+    double *greys;       /* owned; likewise, or NULL if nothing needs them. NaN where painted */
+    bool whole;          /* the file holds whole numbers */
+    const fr_span *mask; /* borrowed from the image */
 } fr_phase_map;
 
 typedef struct {
@@ -29,21 +30,25 @@ fr_status fr_classifier_build(fr_classifier *classifier, const fr_image *image,
 fr_phase fr_classify(const fr_classifier *classifier, double value);
 void fr_classifier_free(fr_classifier *classifier);
 
-/* Segments the image by its values, then paints the shapes over it. */
-fr_status fr_phase_map_build(fr_phase_map *map, fr_image *image, const fr_classifier *classifier,
-                             fr_study *study);
+/* Segments the image by its values, removes specks, then paints the shapes over it. */
+fr_status fr_phase_map_build(fr_phase_map *map, const fr_image *image,
+                             const fr_classifier *classifier, bool keep_greys, fr_study *study);
+
+/* Paints `count` pixels from `first` on. */
+void fr_phase_map_paint(fr_phase_map *map, fr_index first, fr_index count, fr_phase phase);
+
+/* FR_VOID if the case has no such phase. */
+fr_phase fr_phase_named(const fr_study *study, const char *name);
+
+static inline fr_index fr_phase_map_pixels(const fr_phase_map *map)
+{
+    return map->size[0] * map->size[1] * map->size[2];
+}
 
 static inline fr_index fr_phase_map_index(const fr_phase_map *map, fr_index x, fr_index y,
                                           fr_index z)
 {
     return (z * map->size[1] + y) * map->size[0] + x;
-}
-
-/* The image's value at a place of the map. */
-static inline double *fr_phase_map_value(const fr_phase_map *map, fr_index x, fr_index y,
-                                         fr_index z)
-{
-    return &map->image->values[fr_phase_map_index(map, x, map->size[1] - 1 - y, z)];
 }
 
 void fr_phase_map_free(fr_phase_map *map);

@@ -24,8 +24,7 @@ static bool paint_pixel(void *context, fr_index x, fr_index y, fr_index z)
 {
     brush *state = context;
     const fr_index index = fr_phase_map_index(state->map, x, y, z);
-    state->map->phases[index] = state->phase;
-    *fr_phase_map_value(state->map, x, y, z) = NAN;
+    fr_phase_map_paint(state->map, index, 1, state->phase);
     if (state->scattering)
         state->taken[index] = true;
     state->painted++;
@@ -69,7 +68,7 @@ static fr_status scatter(brush *state)
     if (radii.count != 1 || radius.low <= 0)
         return FR_REFUSE("%s radius must be one positive length or range, such as 2..8",
                          section->title);
-    const fr_index pixels = fr_image_pixels(state->map->image);
+    const fr_index pixels = fr_phase_map_pixels(state->map);
     if (state->taken == NULL && !FR_NEW(state->taken, pixels))
         return FR_NO_MEMORY;
     const double gap =
@@ -140,14 +139,8 @@ static fr_status find_phase(const brush *state, const char *key, fr_phase *found
 {
     FR_TRY(fr_section_require(state->section, key));
     const char *name = fr_section_text(state->section, key);
-    *found = 0;
-    FR_EACH_SECTION (phase, &state->study->settings, "phase") {
-        if (strcmp(phase->name, name) == 0)
-            return FR_OK;
-        ++*found;
-    }
-    *found = FR_VOID;
-    if (strcasecmp(name, "void") == 0)
+    *found = fr_phase_named(state->study, name);
+    if (*found != FR_VOID || strcasecmp(name, "void") == 0)
         return FR_OK;
     return FR_REFUSE("%s names the phase '%s', which the case does not have\n"
                      "add [phase %s], or name void",

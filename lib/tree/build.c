@@ -4,80 +4,12 @@
 #include "base/memory.h"
 #include "material/length.h"
 #include "material/material.h"
-#include "segment/assume.h"
+#include "segment/segmentation.h"
 
 #include <math.h>
 
 /* Linear cells are too stiff in bending unless many lie across the specimen. */
 enum { CELLS_ACROSS = 16 };
-
-typedef struct {
-    fr_index first[FR_AXES];
-    fr_index end[FR_AXES];
-} block;
-
-#define EACH_PIXEL(box)                                                                            \
-    for (fr_index z = (box)->first[2]; z < (box)->end[2]; z++)                                     \
-        for (fr_index y = (box)->first[1]; y < (box)->end[1]; y++)                                 \
-            for (fr_index x = (box)->first[0]; x < (box)->end[0]; x++)
-
-/* A tie goes to the first pixel's phase, which favours none on average. */
-static void level_block(fr_phase_map *map, const block *box, const fr_classifier *greys)
-{
-    fr_index votes[FR_VOID + 1] = {0};
-    fr_phase winner =
-        map->phases[fr_phase_map_index(map, box->first[0], box->first[1], box->first[2])];
-    double sum = 0;
-    double count = 0;
-    EACH_PIXEL (box) {
-        votes[map->phases[fr_phase_map_index(map, x, y, z)]]++;
-        sum += *fr_phase_map_value(map, x, y, z);
-        count++;
-    }
-    for (int phase = 0; phase <= FR_VOID; phase++)
-        if (votes[phase] > votes[winner])
-            winner = (fr_phase)phase;
-    const double mean = sum / count;
-    if (greys != NULL && !isnan(mean))
-        winner = fr_classify(greys, map->image->whole ? ceil(mean) : mean);
-    EACH_PIXEL (box) {
-        map->phases[fr_phase_map_index(map, x, y, z)] = winner;
-        *fr_phase_map_value(map, x, y, z) = mean;
-    }
-}
-
-/* Gives each block of the smallest cell size one phase. */
-static void level_blocks(fr_phase_map *map, fr_index side, const fr_classifier *greys)
-{
-#pragma omp parallel for collapse(2)
-    for (fr_index z = 0; z < map->size[2]; z += side) {
-        for (fr_index y = 0; y < map->size[1]; y += side) {
-            for (fr_index x = 0; x < map->size[0]; x += side) {
-                const block box = {{x, y, z},
-                                   {fr_min(x + side, map->size[0]), fr_min(y + side, map->size[1]),
-                                    fr_min(z + side, map->size[2])}};
-                level_block(map, &box, greys);
-            }
-        }
-    }
-}
-
-static void measure_solid(const fr_phase_map *map, fr_scan *scan)
-{
-    const block whole = {{0}, {map->size[0], map->size[1], map->size[2]}};
-    block solid = {{map->size[0], map->size[1], map->size[2]}, {0}};
-    EACH_PIXEL (&whole) {
-        if (map->phases[fr_phase_map_index(map, x, y, z)] == FR_VOID)
-            continue;
-        solid = (block){
-            {fr_min(solid.first[0], x), fr_min(solid.first[1], y), fr_min(solid.first[2], z)},
-            {fr_max(solid.end[0], x + 1), fr_max(solid.end[1], y + 1), z + 1}};
-    }
-    for (int axis = 0; axis < FR_AXES; axis++) {
-        scan->solid_low[axis] = (fr_coordinate)fr_min(solid.first[axis], solid.end[axis]);
-        scan->solid_high[axis] = (fr_coordinate)solid.end[axis];
-    }
-}
 
 static void limit_sizes(fr_merge_rules *rules, const fr_study *study, double smallest)
 {
@@ -117,11 +49,11 @@ static fr_status keep_greys(fr_tree *tree, const fr_phase_map *map, const fr_stu
         fr_coordinate at[FR_AXES];
         fr_tree_corner(tree, study->scan.dimension, cell, at);
         const int side = 1 << tree->levels[cell];
-        const block box = {{at[0], at[1], at[2]},
-                           {at[0] + side, at[1] + side, fr_min(at[2] + side, map->size[2])}};
+        const fr_block box = {{at[0], at[1], at[2]},
+                              {at[0] + side, at[1] + side, fr_min(at[2] + side, map->size[2])}};
         double mean = 0;
-        EACH_PIXEL (&box)
-            mean += *fr_phase_map_value(map, x, y, z);
+        FR_EACH_PIXEL(&box)
+        mean += map->greys[fr_phase_map_index(map, x, y, z)];
         mean /= pow(side, study->scan.dimension);
         if (users[tree->phases[cell]] != NULL && (blank || isnan(mean)))
             return FR_REFUSE("%s young is a formula, but painted and blank pixels have no grey "
@@ -151,49 +83,44 @@ static void report(const fr_tree *tree, fr_study *study)
                           phase->title, scan->values[0], scan->values[1]);
         fr_text_add(&text, "; %s %.1f%%", phase->name, 100 * *volume++ / whole);
     }
+    const fr_specimen *specimen = &scan->specimen;
+    if (specimen->solid < specimen->pixels ||
+        specimen->pixels * fr_scan_pixel_volume(scan) < 0.999 * whole)
+        fr_text_add(&text,
+                    "\nthe specimen's outline fills %.1f%% of the image, and %.1f%% of it is pores",
+                    100 * specimen->pixels * fr_scan_pixel_volume(scan) / whole,
+                    100 - 100 * specimen->solid / fmax(specimen->pixels, 1));
     fr_study_note(study, FR_NOTE, "%s", fr_text_string(&text));
-}
-
-static fr_status split(fr_tree *tree, fr_phase_map *map, const fr_classifier *classifier,
-                       fr_study *study)
-{
-    const fr_section *section = fr_study_section(study, "tree");
-    const double smallest = fr_section_number(section, "min", 1);
-    FR_OWNED(fr_places_free) fr_places places = {0};
-    fr_merge_rules rules = {.dimension = study->scan.dimension, .places = &places};
-    if (fr_section_has(section, "tolerance")) {
-        const bool whole = map->image->whole;
-        const double range = study->scan.values[1] - study->scan.values[0] + whole;
-        const double spread = fr_section_number(section, "tolerance", 0) * range;
-        rules.greys = classifier;
-        rules.tolerance = whole ? round(spread) : spread;
-    }
-    if (smallest > 1)
-        level_blocks(map, (fr_index)smallest, rules.greys);
-    measure_solid(map, &study->scan);
-    FR_TRY(fr_places_read(&places, study));
-    limit_sizes(&rules, study, smallest);
-    FR_TRY(fr_pyramid_merge(tree, map, &rules));
-    FR_TRY(keep_greys(tree, map, study));
-    fr_tree_measure(tree, &study->scan);
-    report(tree, study);
-    return FR_OK;
 }
 
 fr_status fr_tree_build(fr_tree *tree, fr_study *study)
 {
-    const fr_section *section = fr_study_section(study, "tree");
-    if (fr_section_number(section, "min", 1) > fr_section_number(section, "max", INFINITY))
-        return FR_REFUSE("[tree] min is larger than max\nlower min, or raise max");
-    FR_TRY(fr_materials_check(&study->settings));
+    FR_OWNED(fr_segmentation_free) fr_segmentation parts = {0};
+    FR_OWNED(fr_places_free) fr_places places = {0};
+    FR_TRY(fr_segmentation_make(&parts, study));
+    free(parts.image.bytes);
+    parts.image.bytes = NULL;
 
-    FR_OWNED(fr_image_free) fr_image image = {0};
-    FR_OWNED(fr_classifier_free) fr_classifier classifier = {0};
-    FR_OWNED(fr_phase_map_free) fr_phase_map map = {0};
-    FR_TRY(fr_image_load(&image, study));
-    FR_TRY(fr_assume_case(study, &image));
-    FR_TRY(fr_materials_check(&study->settings));
-    FR_TRY(fr_classifier_build(&classifier, &image, study));
-    FR_TRY(fr_phase_map_build(&map, &image, &classifier, study));
-    return split(tree, &map, &classifier, study);
+    const fr_section *section = fr_study_section(study, "tree");
+    fr_scan *scan = &study->scan;
+    fr_merge_rules rules = {.dimension = scan->dimension, .places = &places};
+    if (fr_section_has(section, "tolerance")) {
+        const double range = scan->values[1] - scan->values[0] + parts.map.whole;
+        const double spread = fr_section_number(section, "tolerance", 0) * range;
+        rules.greys = &parts.classifier;
+        rules.tolerance = parts.map.whole ? round(spread) : spread;
+    }
+    FR_TRY(fr_places_read(&places, study));
+    limit_sizes(&rules, study, fr_section_number(section, "min", 1));
+    FR_TRY(fr_pyramid_merge(tree, &parts.map, &rules, study));
+    FR_TRY(keep_greys(tree, &parts.map, study));
+    if (rules.greys != NULL) {
+        /* A cell takes the phase of its mean, so the tree's solid is not quite the map's. */
+        fr_specimen *specimen = &scan->specimen;
+        const double gained = fr_tree_measure(tree, scan) - specimen->all_solid;
+        specimen->all_solid += gained;
+        specimen->solid = fmin(fmax(specimen->solid + gained, 0), specimen->pixels);
+    }
+    report(tree, study);
+    return FR_OK;
 }

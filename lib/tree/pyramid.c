@@ -1,6 +1,7 @@
 #include "tree/pyramid.h"
 
 #include "base/memory.h"
+#include "base/parallel.h"
 
 #include <math.h>
 #include <string.h>
@@ -24,6 +25,7 @@ typedef struct {
 typedef struct {
     const fr_phase_map *map;
     const fr_merge_rules *rules;
+    fr_phase *nothing;              /* a row of void */
     layer layers[FR_MAX_LEVEL + 1]; /* the first borrows the map's phases */
 } pyramid;
 
@@ -48,18 +50,38 @@ static void child_of(const fr_index box[FR_AXES], int which, fr_index child[FR_A
         child[axis] = 2 * box[axis] + (which >> axis & 1);
 }
 
-static fr_phase common_phase(const pyramid *all, int level, const fr_index box[FR_AXES])
+/* The rows of the level below that a row of boxes covers; a missing one is all void. */
+static void rows_below(const pyramid *all, int level, fr_index y, fr_index z,
+                       const fr_phase *rows[4])
 {
-    fr_phase common = SPLIT;
-    for (int which = 0; which < 1 << all->rules->dimension; which++) {
-        fr_index child[FR_AXES];
-        child_of(box, which, child);
-        const fr_phase state = state_at(&all->layers[level - 1], child);
-        if (which > 0 && state != common)
-            return SPLIT;
-        common = state;
+    const layer *below = &all->layers[level - 1];
+    for (int which = 0; which < 4; which++) {
+        const fr_index first[FR_AXES] = {0, 2 * y + which % 2,
+                                         all->rules->dimension == 3 ? 2 * z + which / 2 : 0};
+        const fr_index index = box_index(below, first);
+        rows[which] = index == FR_NONE ? all->nothing : below->states + index;
     }
-    return common;
+}
+
+/* The state that all children of each box share, or else SPLIT. */
+FR_WIDEST static void find_common(fr_phase *restrict common, const fr_phase *const rows[4],
+                                  fr_index width)
+{
+    const fr_phase *restrict a = rows[0];
+    const fr_phase *restrict b = rows[1];
+    const fr_phase *restrict c = rows[2];
+    const fr_phase *restrict d = rows[3];
+    for (fr_index x = 0; x < width / 2; x++) {
+        const fr_phase first = a[2 * x];
+        const fr_phase differ =
+            (fr_phase)((a[2 * x + 1] ^ first) | (b[2 * x] ^ first) | (b[2 * x + 1] ^ first) |
+                       (c[2 * x] ^ first) | (c[2 * x + 1] ^ first) | (d[2 * x] ^ first) |
+                       (d[2 * x + 1] ^ first));
+        common[x] = differ == 0 ? first : SPLIT;
+    }
+    const fr_index last = width - 1;
+    if (width % 2 != 0)
+        common[width / 2] = (a[last] & b[last] & c[last] & d[last]) == FR_VOID ? FR_VOID : SPLIT;
 }
 
 static grey_spread grey_at(const pyramid *all, int level, const fr_index box[FR_AXES])
@@ -67,13 +89,12 @@ static grey_spread grey_at(const pyramid *all, int level, const fr_index box[FR_
     const fr_index index = box_index(&all->layers[level], box);
     if (index != FR_NONE && level > 0)
         return all->layers[level].greys[index];
-    const double value =
-        index == FR_NONE ? NAN : *fr_phase_map_value(all->map, box[0], box[1], box[2]);
+    const double value = index == FR_NONE ? NAN : all->map->greys[index];
     return (grey_spread){value, value, value};
 }
 
 static fr_phase phase_by_grey(const pyramid *all, int level, const fr_index box[FR_AXES],
-                              grey_spread *spread)
+                              fr_phase common, grey_spread *spread)
 {
     const int children = 1 << all->rules->dimension;
     *spread = (grey_spread){INFINITY, -INFINITY, 0};
@@ -88,24 +109,72 @@ static fr_phase phase_by_grey(const pyramid *all, int level, const fr_index box[
         spread->mean += part.mean / children;
     }
     if (isnan(spread->mean))
-        return common_phase(all, level, box);
+        return common;
     if (split || spread->greatest - spread->least > all->rules->tolerance)
         return SPLIT;
-    return fr_classify(all->rules->greys,
-                       all->map->image->whole ? ceil(spread->mean) : spread->mean);
+    return fr_classify(all->rules->greys, all->map->whole ? ceil(spread->mean) : spread->mean);
+}
+
+static bool holds_split(const fr_phase *row, fr_index first, fr_index end, fr_index width)
+{
+    bool split = false;
+    for (fr_index x = fr_max(first, 0); x < fr_min(end, width); x++)
+        split |= row[x] == SPLIT;
+    return split;
+}
+
+/* The rows below that run beside a row of boxes and hold any split box. */
+typedef struct {
+    int count;
+    const fr_phase *rows[16];
+    int reach[16]; /* 1 if the row's boxes just beyond a box's ends still meet it in more than a
+                      corner */
+} surroundings;
+
+static surroundings rows_around(const pyramid *all, int level, fr_index y, fr_index z)
+{
+    const layer *below = &all->layers[level - 1];
+    const int depth = all->rules->dimension == 3;
+    surroundings near = {0};
+    for (int deep = -depth; level > 1 && deep <= 2 * depth; deep++) {
+        for (int up = -1; up <= 2; up++) {
+            const fr_index index =
+                box_index(below, (const fr_index[]){0, 2 * y + up, 2 * z + deep});
+            if (index == FR_NONE ||
+                memchr(below->states + index, SPLIT, (size_t)below->size[0]) == NULL)
+                continue;
+            near.rows[near.count] = below->states + index;
+            near.reach[near.count++] =
+                (up < 0 || up > 1) + (deep < 0 || deep > 1) + 1 < all->rules->dimension;
+        }
+    }
+    return near;
 }
 
 /* Whether a split box of the level below meets this one at a face or an edge. */
-static bool borders_finer(const pyramid *all, int level, const fr_index box[FR_AXES])
+static bool borders_finer(const surroundings *near, fr_index x, fr_index width)
 {
-    const int depth = all->rules->dimension == 3;
-    for (int z = -depth; level > 1 && z <= 2 * depth; z++) {
-        for (int y = -1; y <= 2; y++) {
-            for (int x = -1; x <= 2; x++) {
-                const int outside = (x < 0 || x > 1) + (y < 0 || y > 1) + (z < 0 || z > 1);
-                const fr_index near[FR_AXES] = {2 * box[0] + x, 2 * box[1] + y, 2 * box[2] + z};
-                if (outside < all->rules->dimension &&
-                    state_at(&all->layers[level - 1], near) == SPLIT)
+    for (int i = 0; i < near->count; i++)
+        if (holds_split(near->rows[i], 2 * x - near->reach[i], 2 * x + 2 + near->reach[i], width))
+            return true;
+    return false;
+}
+
+/* Whether a place comes near enough to a row of boxes to cut any. */
+static bool meets_places(const pyramid *all, int level, fr_index y, fr_index z)
+{
+    const fr_places *places = all->rules->places;
+    for (const fr_place *place = places->items; place < places->items + places->count; place++) {
+        const fr_range along = place->box.along[0];
+        /* The box of the row that holds an end of the place stands for all. */
+        for (int end = 0; end < 2; end++) {
+            const double x = fmin(fmax(end == 0 ? along.low + 0.5 : along.high - 0.5, 0),
+                                  (double)all->map->size[0]);
+            for (int shift = -1; shift <= 1; shift++) {
+                const double corner[FR_AXES] = {
+                    (double)((((fr_index)x >> level) + shift) * (1 << level)), (double)(y << level),
+                    (double)(z << level)};
+                if (fr_place_cuts(place, corner, 1 << level, all->rules->dimension))
                     return true;
             }
         }
@@ -113,29 +182,40 @@ static bool borders_finer(const pyramid *all, int level, const fr_index box[FR_A
     return false;
 }
 
-static bool may_be_leaf(const pyramid *all, int level, const fr_index box[FR_AXES], fr_phase phase)
+static bool is_cut(const pyramid *all, int level, const fr_index box[FR_AXES])
 {
     const fr_merge_rules *rules = all->rules;
-    if (level > rules->top_level[phase] || borders_finer(all, level, box))
-        return false;
     const double corner[FR_AXES] = {(double)(box[0] << level), (double)(box[1] << level),
                                     (double)(box[2] << level)};
     for (fr_index i = 0; i < rules->places->count; i++)
         if (fr_place_cuts(&rules->places->items[i], corner, 1 << level, rules->dimension))
-            return false;
-    return true;
+            return true;
+    return false;
 }
 
-static fr_phase merge_box(pyramid *all, int level, const fr_index box[FR_AXES], fr_index index)
+static void merge_row(const pyramid *all, int level, fr_index y, fr_index z)
 {
-    const fr_phase common = common_phase(all, level, box);
-    const fr_phase phase = all->rules->greys == NULL
-                               ? common
-                               : phase_by_grey(all, level, box, &all->layers[level].greys[index]);
-    /* Empty space needs no cells, so it is never split. */
-    if (common == FR_VOID)
-        return FR_VOID;
-    return phase != SPLIT && may_be_leaf(all, level, box, phase) ? phase : SPLIT;
+    const layer *boxes = &all->layers[level];
+    const fr_index width = all->layers[level - 1].size[0];
+    const fr_index first = box_index(boxes, (const fr_index[]){0, y, z});
+    const fr_phase *rows[4];
+    rows_below(all, level, y, z, rows);
+    find_common(boxes->states + first, rows, width);
+    const surroundings near = rows_around(all, level, y, z);
+    const bool placed = meets_places(all, level, y, z);
+    for (fr_index x = 0; x < boxes->size[0]; x++) {
+        const fr_index box[FR_AXES] = {x, y, z};
+        const fr_phase common = boxes->states[first + x];
+        const fr_phase phase = all->rules->greys == NULL ? common
+                                                         : phase_by_grey(all, level, box, common,
+                                                                         &boxes->greys[first + x]);
+        /* Empty space needs no cells, so it is never split. */
+        if (common == FR_VOID)
+            continue;
+        const bool leaf = phase != SPLIT && level <= all->rules->top_level[phase] &&
+                          !borders_finer(&near, x, width) && !(placed && is_cut(all, level, box));
+        boxes->states[first + x] = leaf ? phase : SPLIT;
+    }
 }
 
 static fr_status add_layer(pyramid *all, int level)
@@ -148,67 +228,82 @@ static fr_status add_layer(pyramid *all, int level)
         (all->rules->greys != NULL && !FR_NEW(boxes->greys, count)))
         return FR_NO_MEMORY;
 #pragma omp parallel for collapse(2)
-    for (fr_index z = 0; z < boxes->size[2]; z++) {
-        for (fr_index y = 0; y < boxes->size[1]; y++) {
-            for (fr_index x = 0; x < boxes->size[0]; x++) {
-                const fr_index box[FR_AXES] = {x, y, z};
-                const fr_index index = box_index(boxes, box);
-                boxes->states[index] = merge_box(all, level, box, index);
-            }
-        }
-    }
+    for (fr_index z = 0; z < boxes->size[2]; z++)
+        for (fr_index y = 0; y < boxes->size[1]; y++)
+            merge_row(all, level, y, z);
     return FR_OK;
 }
 
-/* Only counts while the tree has no arrays. */
+/* Lists the leaves in a split box. It only counts while the tree has no arrays. */
 static void list_leaves(fr_tree *tree, const pyramid *all, int level, const fr_index box[FR_AXES])
 {
     const int dimension = fr_axes(all->rules->dimension);
-    const fr_phase state = state_at(&all->layers[level], box);
-    for (int which = 0; state == SPLIT && level > 0 && which < 1 << dimension; which++) {
+    const fr_phase *rows[4];
+    rows_below(all, level, box[1], box[2], rows);
+    const bool halved = 2 * box[0] + 1 == all->layers[level - 1].size[0];
+    fr_tree list = *tree;
+#pragma GCC unroll 8
+    for (int which = 0; which < 8; which++) {
+        if (which >= 1 << dimension || (halved && which % 2 != 0))
+            continue;
         fr_index child[FR_AXES];
         child_of(box, which, child);
-        list_leaves(tree, all, level - 1, child);
+        const fr_phase state = rows[which / 2][child[0]];
+        if (state == SPLIT)
+            list_leaves(&list, all, level - 1, child);
+        /* The arrays have a spare cell, so that void needs no branch. */
+        if (list.phases != NULL) {
+            for (int axis = 0; axis < dimension; axis++)
+                list.corners[list.count * dimension + axis] =
+                    (fr_coordinate)(child[axis] << (level - 1));
+            list.levels[list.count] = (uint8_t)(level - 1);
+            list.phases[list.count] = state;
+        }
+        list.count += state < SPLIT;
     }
-    if (state == SPLIT || state == FR_VOID)
-        return;
-    const fr_index cell = tree->count++;
-    if (tree->phases == NULL)
-        return;
-    for (int axis = 0; axis < dimension; axis++)
-        tree->corners[cell * dimension + axis] = (fr_coordinate)(box[axis] << level);
-    tree->levels[cell] = (uint8_t)level;
-    tree->phases[cell] = state;
+    tree->count = list.count;
 }
 
-static fr_status merge(fr_tree *tree, pyramid *all)
+static fr_status merge(fr_tree *tree, pyramid *all, const fr_study *study)
 {
     const fr_index *size = all->map->size;
+    const int dimension = all->rules->dimension;
     const fr_index root[FR_AXES] = {0};
+    if (!FR_NEW(all->nothing, size[0]))
+        return FR_NO_MEMORY;
+    memset(all->nothing, FR_VOID, (size_t)size[0]);
     int top = 0;
     while ((fr_index)1 << top < fr_max(fr_max(size[0], size[1]), size[2]))
         FR_TRY(add_layer(all, ++top));
-    list_leaves(tree, all, top, root);
+    /* The top box is the first child of one more. */
+    list_leaves(tree, all, top + 1, root);
     if (tree->count > FR_ID_MAX)
         return FR_REFUSE("the tree would have %ld cells, and can have %d\n"
                          "make the specimen smaller with [image] crop or bin",
                          (long)tree->count, FR_ID_MAX);
-    if (!FR_NEW(tree->corners, tree->count * all->rules->dimension) ||
-        !FR_NEW(tree->levels, tree->count) || !FR_NEW(tree->phases, tree->count))
+    const bool greys = all->map->greys != NULL;
+    FR_TRY(fr_tree_check_memory("the tree",
+                                (double)tree->count * (4 * dimension + 2 + 4 * greys) +
+                                    (double)fr_phase_map_pixels(all->map) * (greys ? 16 : 1.4),
+                                study));
+    if (!FR_NEW(tree->corners, (tree->count + 1) * dimension) ||
+        !FR_NEW(tree->levels, tree->count + 1) || !FR_NEW(tree->phases, tree->count + 1))
         return FR_NO_MEMORY;
     tree->count = 0;
-    list_leaves(tree, all, top, root);
+    list_leaves(tree, all, top + 1, root);
     return FR_OK;
 }
 
-fr_status fr_pyramid_merge(fr_tree *tree, const fr_phase_map *map, const fr_merge_rules *rules)
+fr_status fr_pyramid_merge(fr_tree *tree, const fr_phase_map *map, const fr_merge_rules *rules,
+                           const fr_study *study)
 {
     pyramid all = {.map = map, .rules = rules, .layers[0].states = map->phases};
     memcpy(all.layers[0].size, map->size, sizeof map->size);
-    const fr_status status = merge(tree, &all);
+    const fr_status status = merge(tree, &all, study);
     for (int level = 1; level <= FR_MAX_LEVEL; level++) {
         free(all.layers[level].states);
         free(all.layers[level].greys);
     }
+    free(all.nothing);
     return status;
 }

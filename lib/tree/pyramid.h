@@ -16,6 +16,7 @@ typedef struct {
 } fr_merge_rules;
 
 /* The leaves come in Morton order. */
-fr_status fr_pyramid_merge(fr_tree *tree, const fr_phase_map *map, const fr_merge_rules *rules);
+fr_status fr_pyramid_merge(fr_tree *tree, const fr_phase_map *map, const fr_merge_rules *rules,
+                           const fr_study *study);
 
 #endif

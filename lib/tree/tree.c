@@ -1,32 +1,48 @@
 #include "tree/tree.h"
 
+#include "base/machine.h"
 #include "base/memory.h"
 
 #include <math.h>
 
-void fr_tree_measure(const fr_tree *tree, fr_scan *scan)
+double fr_tree_measure(const fr_tree *tree, fr_scan *scan)
 {
-    for (int axis = 0; axis < scan->dimension; axis++) {
-        fr_index low = tree->count > 0 ? scan->size[axis] : 0;
-        fr_index high = 0;
-        for (fr_index cell = 0; cell < tree->count; cell++) {
-            const fr_coordinate corner = tree->corners[cell * scan->dimension + axis];
-            low = fr_min(low, corner);
-            high = fr_max(high, corner + (1 << tree->levels[cell]));
+    const int dimension = fr_axes(scan->dimension);
+    fr_coordinate low[FR_AXES] = {scan->size[0], scan->size[1], scan->size[2]};
+    fr_coordinate high[FR_AXES] = {0};
+    double pixels = 0;
+    for (fr_index cell = 0; cell < tree->count; cell++) {
+        pixels += (double)((fr_index)1 << (tree->levels[cell] * dimension));
+        for (int axis = 0; axis < dimension; axis++) {
+            const fr_coordinate corner = tree->corners[cell * dimension + axis];
+            low[axis] = (fr_coordinate)fr_min(low[axis], corner);
+            high[axis] = (fr_coordinate)fr_max(high[axis], corner + (1 << tree->levels[cell]));
         }
-        scan->solid_low[axis] = (fr_coordinate)low;
-        scan->solid_high[axis] = (fr_coordinate)high;
     }
+    const bool narrower = scan->specimen.specks > 0;
+    for (int axis = 0; axis < dimension; axis++) {
+        scan->solid_high[axis] =
+            (fr_coordinate)(narrower ? fr_min(high[axis], scan->solid_high[axis]) : high[axis]);
+        scan->solid_low[axis] =
+            (fr_coordinate)fr_min(narrower ? fr_max(low[axis], scan->solid_low[axis]) : low[axis],
+                                  scan->solid_high[axis]);
+    }
+    return pixels;
+}
+
+fr_status fr_tree_check_memory(const char *work, double bytes, const fr_study *study)
+{
+    const fr_index bin = (fr_index)fr_section_number(fr_study_section(study, "image"), "bin", 1);
+    return fr_machine_check_memory(work, bytes, study->scan.dimension, study->scan.size, bin);
 }
 
 void fr_tree_volumes(const fr_tree *tree, const fr_scan *scan, double volumes[FR_MAX_PHASES])
 {
-    double pixels[FR_MAX_PHASES] = {0};
+    uint64_t pixels[FR_MAX_PHASES] = {0};
     for (fr_index cell = 0; cell < tree->count; cell++)
-        pixels[tree->phases[cell]] +=
-            (double)((fr_index)1 << (tree->levels[cell] * scan->dimension));
+        pixels[tree->phases[cell]] += (uint64_t)1 << (tree->levels[cell] * scan->dimension);
     for (int phase = 0; phase < FR_MAX_PHASES; phase++)
-        volumes[phase] += pixels[phase] * fr_scan_pixel_volume(scan);
+        volumes[phase] += (double)pixels[phase] * fr_scan_pixel_volume(scan);
 }
 
 static bool lies_on_lattice(const fr_tree *tree, const fr_scan *scan, fr_index cell)
@@ -36,7 +52,7 @@ static bool lies_on_lattice(const fr_tree *tree, const fr_scan *scan, fr_index c
     const fr_coordinate size = 1 << tree->levels[cell];
     for (int axis = 0; axis < scan->dimension; axis++) {
         const fr_coordinate corner = tree->corners[cell * scan->dimension + axis];
-        if (corner < 0 || corner % size != 0 || corner > scan->size[axis] - size)
+        if (corner < 0 || (corner & (size - 1)) != 0 || corner > scan->size[axis] - size)
             return false;
     }
     return true;
@@ -63,7 +79,12 @@ fr_status fr_tree_take(fr_tree *tree, fr_study *study, fr_bundle *bundle)
             return FR_INVALID(bundle, "cell %ld has phase %d, outside 0..%d", (long)cell,
                               tree->phases[cell], phases - 1);
     }
-    fr_tree_measure(tree, &study->scan);
+    /* The record of the specimen is of no use once someone has added or removed cells. */
+    fr_scan *scan = &study->scan;
+    if (fr_tree_measure(tree, scan) != scan->specimen.all_solid && scan->specimen.pixels > 0) {
+        scan->specimen = (fr_specimen){0};
+        fr_tree_measure(tree, scan);
+    }
     return FR_OK;
 }
 

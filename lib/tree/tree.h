@@ -16,15 +16,20 @@ typedef struct {
 static inline void fr_tree_corner(const fr_tree *tree, int dimension, fr_index cell,
                                   fr_coordinate corner[FR_AXES])
 {
-    for (int axis = 0; axis < FR_AXES; axis++)
-        corner[axis] = axis < dimension ? tree->corners[cell * dimension + axis] : 0;
+    corner[0] = tree->corners[cell * dimension];
+    corner[1] = tree->corners[cell * dimension + 1];
+    corner[2] = dimension == 3 ? tree->corners[cell * dimension + 2] : 0;
 }
 
 /* Reads the image that the settings name, completes the case, and builds the tree. */
 fr_status fr_tree_build(fr_tree *tree, fr_study *study);
 
-/* Sets the scan's box around the solid. */
-void fr_tree_measure(const fr_tree *tree, fr_scan *scan);
+/* Sets the scan's box around the solid, and returns the solid's pixels. Specks that img2tree left
+ * outside the box stay outside. */
+double fr_tree_measure(const fr_tree *tree, fr_scan *scan);
+
+/* Refuses `work` on the study's scan if it will not fit in memory. */
+fr_status fr_tree_check_memory(const char *work, double bytes, const fr_study *study);
 
 /* Adds each phase's volume, or area in 2D. */
 void fr_tree_volumes(const fr_tree *tree, const fr_scan *scan, double volumes[FR_MAX_PHASES]);

@@ -1,5 +1,8 @@
 #include "view/tables.h"
 
+#include "view/figures.h"
+
+#include <math.h>
 #include <string.h>
 
 /* A spreadsheet would run a name that starts like a formula, so such a name gets an apostrophe. */
@@ -114,6 +117,22 @@ static void write_outcome(FILE *file, const fr_document *document)
     write_number(file, "max_damage", fr_curve_tail(curve, last, FR_LARGEST_DAMAGE));
 }
 
+static void write_figures(FILE *file, const fr_document *document)
+{
+    const fr_figures figures = fr_figures_of(document);
+    const struct {
+        const char *key;
+        double value;
+    } rows[] = {{"specimen_volume", figures.volume},  {"porosity", figures.porosity},
+                {"section", figures.section},         {"length", figures.length},
+                {"peak_stress", figures.peak_stress}, {"modulus", figures.modulus}};
+    for (int i = 0; i < FR_COUNT(rows); i++)
+        if (isfinite(rows[i].value))
+            fprintf(file, ",\n  \"%s\": %.15g", rows[i].key, rows[i].value);
+    if (isfinite(figures.volume))
+        fprintf(file, ",\n  \"measured_on\": \"%s\"", fr_figures_basis);
+}
+
 static void write_notes(FILE *file, const fr_text *notes, const char *kind)
 {
     fprintf(file, ",\n  \"%ss\": [", kind);
@@ -137,6 +156,7 @@ void fr_write_summary(FILE *file, const fr_document *document)
     write_cells(file, document);
     if (document->kind == FR_RESULT)
         write_outcome(file, document);
+    write_figures(file, document);
     write_notes(file, &document->study.notes, "assumption");
     write_notes(file, &document->study.notes, "warning");
     fputs("\n}\n", file);

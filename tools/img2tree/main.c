@@ -1,14 +1,18 @@
 #include "common/tool.h"
 
 #include "case/case_file.h"
+#include "view/preview.h"
 
 #include <unistd.h>
 
-enum { WRITE_CASE };
+enum { WRITE_CASE, PREVIEW, PNG };
 
 static const fr_option options[] = {
     [WRITE_CASE] = {"write-case", 0, "FILE",
                     "write all settings and assumptions as a case file, not the tree"},
+    [PREVIEW] = {"preview", 0, NULL,
+                 "print the size, histogram, thresholds and phases, not the tree"},
+    [PNG] = {"png", 0, "FILE", "preview, and draw the middle slice with its phases"},
 };
 
 static fr_status name_image(fr_invocation *call)
@@ -21,7 +25,8 @@ static fr_status name_image(fr_invocation *call)
         fr_text_add(&call->command, " ");
         fr_text_add_shell_word(&call->command, call->input_path);
         FR_TRY(fr_section_set(image, "file", call->input_path, false));
-    } else if (!fr_section_has(image, "file") && !fr_section_has(image, "size")) {
+    } else if (!fr_section_has(image, "file") &&
+               (!fr_section_has(image, "size") || fr_section_has(image, "type"))) {
         if (isatty(STDIN_FILENO))
             return FR_FAIL(FR_BAD_USAGE, "no image: name one, or give a case file with -c");
         FR_TRY(fr_section_set(image, "file", "-", false));
@@ -30,10 +35,24 @@ static fr_status name_image(fr_invocation *call)
     return fr_tool_guard_input(call->output_path, fr_section_text(image, "file"));
 }
 
+static fr_status preview(fr_invocation *call)
+{
+    fr_study *study = &call->document.study;
+    const char *picture = call->values[PNG];
+    if (call->values[WRITE_CASE] != NULL)
+        return FR_FAIL(FR_BAD_USAGE, "choose one of --preview and --write-case");
+    FR_TRY(name_image(call));
+    FR_TRY(fr_tool_guard_input(picture, fr_section_text(fr_study_section(study, "image"), "file")));
+    FR_TRY(fr_tool_open_output(call, false));
+    return fr_preview_show(study, call->writer.file, picture);
+}
+
 static fr_status run(fr_invocation *call)
 {
     fr_document *document = &call->document;
     const char *case_path = call->values[WRITE_CASE];
+    if (call->values[PREVIEW] != NULL || call->values[PNG] != NULL)
+        return preview(call);
     if (case_path != NULL && call->output_path != NULL)
         return FR_FAIL(FR_BAD_USAGE, "--write-case writes no tree, so -o has no use");
     FR_TRY(name_image(call));
@@ -52,8 +71,10 @@ int main(int count, char **arguments)
     static const fr_tool tool = {
         "img2tree",
         "IMAGE",
-        "Turns a TIFF or PNG image, stack or folder of slices into a quadtree or octree.",
+        "Turns an image, a volume or a folder of slices into a quadtree or octree.\n"
+        "It reads TIFF, PNG, MetaImage, NRRD, NIfTI, NumPy and raw files, also gzipped.",
         "  img2tree scan.tif | tree2mesh | solve\n"
+        "  img2tree scan.tif --preview --png look.png\n"
         "  img2tree scan.tif --write-case case.ini\n"
         "  img2tree -c case.ini --set image.bin=2 -o scan.tree\n",
         options,

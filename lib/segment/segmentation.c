@@ -1,0 +1,95 @@
+#include "segment/segmentation.h"
+
+#include "image/reading.h"
+#include "material/material.h"
+#include "segment/assume.h"
+#include "segment/specimen.h"
+
+#include <math.h>
+
+/* A pixel's grey, and its share of the spreads that the pyramid keeps above it. */
+enum { GREY_BYTES = 16 };
+
+/* A tie goes to the first pixel's phase, which favours none on average. `votes` stays zero. */
+static void level_block(fr_phase_map *map, const fr_block *box, const fr_classifier *greys,
+                        fr_index *votes)
+{
+    fr_phase winner =
+        map->phases[fr_phase_map_index(map, box->first[0], box->first[1], box->first[2])];
+    double sum = 0;
+    double count = 0;
+    FR_EACH_PIXEL(box)
+    {
+        votes[map->phases[fr_phase_map_index(map, x, y, z)]]++;
+        sum += map->greys != NULL ? map->greys[fr_phase_map_index(map, x, y, z)] : 0;
+        count++;
+    }
+    fr_index most = 0;
+    FR_EACH_PIXEL(box)
+    {
+        const fr_phase phase = map->phases[fr_phase_map_index(map, x, y, z)];
+        winner = votes[phase] > most ? phase : winner;
+        most = fr_max(most, votes[phase]);
+        votes[phase] = 0;
+    }
+    const double mean = sum / count;
+    if (greys != NULL && !isnan(mean))
+        winner = fr_classify(greys, map->whole ? ceil(mean) : mean);
+    FR_EACH_PIXEL(box)
+    {
+        map->phases[fr_phase_map_index(map, x, y, z)] = winner;
+        if (map->greys != NULL)
+            map->greys[fr_phase_map_index(map, x, y, z)] = mean;
+    }
+}
+
+/* Gives each block of the smallest cell size one phase. */
+static void level_blocks(fr_phase_map *map, fr_index side, const fr_classifier *greys)
+{
+#pragma omp parallel for collapse(2)
+    for (fr_index z = 0; z < map->size[2]; z += side) {
+        for (fr_index y = 0; y < map->size[1]; y += side) {
+            fr_index votes[FR_VOID + 1] = {0};
+            for (fr_index x = 0; x < map->size[0]; x += side) {
+                const fr_block box = {{x, y, z},
+                                      {fr_min(x + side, map->size[0]),
+                                       fr_min(y + side, map->size[1]),
+                                       fr_min(z + side, map->size[2])}};
+                level_block(map, &box, greys, votes);
+            }
+        }
+    }
+}
+
+fr_status fr_segmentation_make(fr_segmentation *parts, fr_study *study)
+{
+    const fr_section *tree = fr_study_section(study, "tree");
+    const double smallest = fr_section_number(tree, "min", 1);
+    if (smallest > fr_section_number(tree, "max", INFINITY))
+        return FR_REFUSE("[tree] min is larger than max\nlower min, or raise max");
+    FR_TRY(fr_materials_check(&study->settings));
+    FR_TRY(fr_image_load(&parts->image, study));
+    FR_TRY(fr_assume_case(study, &parts->image));
+    FR_TRY(fr_materials_check(&study->settings));
+    FR_TRY(fr_classifier_build(&parts->classifier, &parts->image, study));
+
+    const bool by_grey = fr_section_has(tree, "tolerance");
+    bool keep_greys = by_grey;
+    FR_EACH_SECTION (phase, &study->settings, "phase")
+        keep_greys |= fr_phase_has_formula(phase);
+    if (keep_greys)
+        FR_TRY(fr_image_check_memory(
+            &parts->image, GREY_BYTES + parts->image.storage.bits / 8.0, 0,
+            (fr_index)fr_section_number(fr_study_section(study, "image"), "bin", 1)));
+    FR_TRY(fr_phase_map_build(&parts->map, &parts->image, &parts->classifier, keep_greys, study));
+    if (smallest > 1)
+        level_blocks(&parts->map, (fr_index)smallest, by_grey ? &parts->classifier : NULL);
+    return fr_specimen_prepare(&parts->map, study);
+}
+
+void fr_segmentation_free(fr_segmentation *parts)
+{
+    fr_phase_map_free(&parts->map);
+    fr_classifier_free(&parts->classifier);
+    fr_image_free(&parts->image);
+}

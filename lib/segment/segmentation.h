@@ -1,0 +1,30 @@
+/* From the settings to the phase of every pixel. */
+#ifndef FR_SEGMENT_SEGMENTATION_H
+#define FR_SEGMENT_SEGMENTATION_H
+
+#include "segment/phase_map.h"
+
+/* Owns its parts. Zeroed is empty. */
+typedef struct {
+    fr_image image;
+    fr_classifier classifier;
+    fr_phase_map map;
+} fr_segmentation;
+
+/* Half open. */
+typedef struct {
+    fr_index first[FR_AXES];
+    fr_index end[FR_AXES];
+} fr_block;
+
+#define FR_EACH_PIXEL(box)                                                                         \
+    for (fr_index z = (box)->first[2]; z < (box)->end[2]; z++)                                     \
+        for (fr_index y = (box)->first[1]; y < (box)->end[1]; y++)                                 \
+            for (fr_index x = (box)->first[0]; x < (box)->end[0]; x++)
+
+/* Reads the image, completes the case, segments, and measures the specimen. */
+fr_status fr_segmentation_make(fr_segmentation *parts, fr_study *study);
+
+void fr_segmentation_free(fr_segmentation *parts);
+
+#endif
