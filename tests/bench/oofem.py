@@ -14,8 +14,8 @@ AXES = "xyz"
 ELEMENTS = {2: ("planestress2d", [0, 1, 2, 3]), 3: ("lspace", [4, 7, 6, 5, 0, 3, 2, 1])}
 CHOLMOD = "-mat_type seqaij -ksp_type preonly -pc_type cholesky -pc_factor_mat_solver_type cholmod"
 SOLVERS = {
-    2: ("lstype 3 smtype 7 stiffmode 1 manrmsteps 5", CHOLMOD),
-    3: ("lstype 3 smtype 7 stiffmode 1 manrmsteps 1", CHOLMOD),
+    2: ("lstype 3 smtype 7 stiffmode 1 manrmsteps 10", CHOLMOD),
+    3: ("lstype 3 smtype 7 stiffmode 1 manrmsteps 3", CHOLMOD),
 }
 
 
