@@ -42,6 +42,34 @@ void *fr_allocate(fr_index count, size_t item_size)
     return items;
 }
 
+void *fr_allocate_aligned(fr_index count, size_t item_size)
+{
+    const size_t line = 64;
+    const size_t bytes = fits(count, item_size) ? ((size_t)count * item_size / line + 1) * line : 0;
+    void *items = bytes > 0 ? aligned_alloc(line, bytes) : NULL;
+    if (items == NULL) {
+        report(count, item_size);
+        return NULL;
+    }
+    prefer_huge_pages(items, bytes);
+    return memset(items, 0, bytes);
+}
+
+void fr_trim(void *address, fr_index count, size_t item_size)
+{
+    void *items = NULL;
+    memcpy(&items, address, sizeof items);
+    items = count > 0 ? realloc(items, (size_t)count * item_size) : NULL;
+    if (items != NULL)
+        memcpy(address, &items, sizeof items);
+}
+
+fr_status fr_memory_failure(void)
+{
+    return FR_FAIL(FR_NO_MEMORY,
+                   "out of memory\nmake the specimen smaller with [image] crop or bin");
+}
+
 bool fr_reserve(void *address, fr_index *capacity, fr_index needed, size_t item_size)
 {
     if (needed <= *capacity)

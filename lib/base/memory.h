@@ -10,6 +10,15 @@
 /* Zeroed, or NULL. */
 void *fr_allocate(fr_index count, size_t item_size);
 
+/* The same, starting on a cache line. */
+void *fr_allocate_aligned(fr_index count, size_t item_size);
+
+/* Gives back what the array at *address has beyond `count` items. */
+void fr_trim(void *address, fr_index count, size_t item_size);
+
+/* For an allocation that failed on another thread, which has kept the message. */
+fr_status fr_memory_failure(void);
+
 /* Makes the array at *address hold `needed` items. New items are not zeroed. */
 bool fr_reserve(void *address, fr_index *capacity, fr_index needed, size_t item_size);
 
@@ -18,6 +27,9 @@ void *fr_duplicate(const void *items, fr_index count, size_t item_size);
 void fr_release(void *address);
 
 #define FR_NEW(pointer, count) (((pointer) = fr_allocate((count), sizeof *(pointer))) != NULL)
+#define FR_NEW_ALIGNED(pointer, count)                                                             \
+    (((pointer) = fr_allocate_aligned((count), sizeof *(pointer))) != NULL)
+#define FR_TRIM(pointer, count) fr_trim((void *)&(pointer), (count), sizeof *(pointer))
 #define FR_RESERVE(pointer, capacity, needed)                                                      \
     fr_reserve((void *)&(pointer), &(capacity), (needed), sizeof *(pointer))
 

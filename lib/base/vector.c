@@ -2,6 +2,7 @@
 
 #include "base/parallel.h"
 
+#include <math.h>
 #include <string.h>
 
 FR_WIDEST static double dot(const double *x, const double *y, fr_index first, fr_index end)
@@ -22,15 +23,50 @@ double fr_vector_dot(const double *x, const double *y, fr_index count)
     return fr_slices_sum(partial);
 }
 
+FR_WIDEST static void combine(double *result, double a, const double *x, double b, const double *y,
+                              fr_index first, fr_index end)
+{
+#pragma omp simd
+    for (fr_index i = first; i < end; i++)
+        result[i] = a * x[i] + b * y[i];
+}
+
 void fr_vector_combine(double *result, double a, const double *x, double b, const double *y,
                        fr_index count)
 {
-#pragma omp parallel for simd if (parallel : count > FR_PARALLEL_FROM)
-    for (fr_index i = 0; i < count; i++)
-        result[i] = a * x[i] + b * y[i];
+#pragma omp parallel for if (count > FR_PARALLEL_FROM)
+    for (int slice = 0; slice < FR_SLICES; slice++)
+        combine(result, a, x, b, y, fr_slice_start(count, slice), fr_slice_start(count, slice + 1));
+}
+
+FR_WIDEST static double add_and_square(double *x, double a, const double *y, fr_index first,
+                                       fr_index end)
+{
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (fr_index i = first; i < end; i++) {
+        x[i] += a * y[i];
+        sum += x[i] * x[i];
+    }
+    return sum;
+}
+
+double fr_vector_add_and_measure(double *x, double a, const double *y, fr_index count)
+{
+    double partial[FR_SLICES];
+#pragma omp parallel for if (count > FR_PARALLEL_FROM)
+    for (int slice = 0; slice < FR_SLICES; slice++)
+        partial[slice] =
+            add_and_square(x, a, y, fr_slice_start(count, slice), fr_slice_start(count, slice + 1));
+    return sqrt(fr_slices_sum(partial));
 }
 
 void fr_vector_copy(double *result, const double *x, fr_index count)
 {
-    memcpy(result, x, (size_t)count * sizeof *x);
+#pragma omp parallel for if (count > FR_PARALLEL_FROM)
+    for (int slice = 0; slice < FR_SLICES; slice++) {
+        const fr_index first = fr_slice_start(count, slice);
+        memcpy(result + first, x + first,
+               (size_t)(fr_slice_start(count, slice + 1) - first) * sizeof *x);
+    }
 }

@@ -12,4 +12,7 @@ void fr_vector_combine(double *result, double a, const double *x, double b, cons
 
 void fr_vector_copy(double *result, const double *x, fr_index count);
 
+/* x += a y. Returns the norm of the new x. */
+double fr_vector_add_and_measure(double *x, double a, const double *y, fr_index count);
+
 #endif

@@ -2,7 +2,7 @@
 #ifndef FR_LINEAR_APPROXIMATE_H
 #define FR_LINEAR_APPROXIMATE_H
 
-#include "linear/operator.h"
+#include "operator/operator.h"
 
 typedef enum { FR_LINEAR_AUTO, FR_LINEAR_DIRECT, FR_LINEAR_MULTIGRID } fr_linear_method;
 
@@ -17,8 +17,9 @@ typedef struct {
     void *state;
     /* Follows a change of the cells' stiffness scales. */
     fr_status (*renew)(void *state, const double *scales);
-    /* A symmetric, positive guess at the inverse stiffness. Held unknowns are zero in both. */
-    void (*solve)(void *state, const double *residual, double *correction);
+    /* A symmetric, positive guess at the inverse stiffness. Held unknowns are zero in both
+     * vectors. Takes the residual's rough norm, and returns the product of the two. */
+    double (*solve)(void *state, const double *residual, double size, double *correction);
     void (*release)(void *state);
     double renewal_cost; /* in solves */
 } fr_approximate;

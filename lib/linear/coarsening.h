@@ -1,4 +1,5 @@
-/* One step of geometric coarsening: trilinear interpolation from a lattice twice as wide.
+/* One step of geometric coarsening: trilinear interpolation from a lattice two or four times as
+ * wide as the nodes'.
  *
  * A lattice point gives one coarse node to each connected part of the solid around it, so that
  * struts that do not touch are not tied together. */
@@ -7,23 +8,55 @@
 
 #include "base/lists.h"
 
+enum {
+    FR_QUARTERS = 4,    /* fine nodes lie on quarters of the lattice's boxes */
+    FR_BOX_SPOTS = 125, /* of those in a box, x fastest */
+    FR_BOX_CORNERS = 8, /* with a bit for each axis */
+    FR_MOST_GROUP_NODES = 27,
+};
+
+/* Cells and the nodes that they couple, all borrowed. */
 typedef struct {
     int dimension;
-    fr_lists parents;   /* the coarse nodes of each fine node, which weigh the same */
-    fr_lists children;  /* the fine nodes of each coarse node */
-    float *shares;      /* of each fine node: one over its number of parents */
-    double *positions;  /* of the coarse nodes, in pixels */
-    fr_lists groups;    /* the coarse nodes of each run of fine cells that have the same ones */
-    fr_id *group_start; /* the first fine cell of each group, and the end of the last */
+    const fr_lists *cells;
+    const double *positions; /* in pixels */
+    fr_index node_count;
+} fr_grid;
+
+/* A group is a connected set of cells in one box, or one cell that is larger. A run is a range of
+ * fine nodes in one box with the same coarse nodes at its corners. */
+typedef struct {
+    int dimension;
+    double spacing;
+    fr_index node_count; /* this and the next are of the coarse nodes */
+    double *positions;
+    fr_lists groups; /* the coarse nodes of each */
+    fr_lists group_cells;
+    fr_index run_count;
+    fr_id *run_start;  /* the first fine node of each, and the end of the last */
+    fr_id *parents;    /* by run and corner */
+    uint8_t *spots;    /* of each fine node in its run's box */
+    fr_lists children; /* for each coarse node, its places in `parents` */
+    float *run_sums;   /* beside `parents`, four numbers each */
+    float weights[FR_BOX_SPOTS][FR_BOX_CORNERS];
 } fr_coarsening;
 
-/* `cells` lists nodes that are coupled to each other. A fine node must lie on the lattice of half
- * the `spacing`; any other is treated as the nearest that does. */
-fr_status fr_coarsening_build(fr_coarsening *coarsening, const fr_lists *cells,
-                              const double *positions, fr_index node_count, int dimension,
-                              double spacing);
+/* A node that is not on a quarter of `spacing` is treated as the nearest that is. */
+fr_status fr_coarsening_build(fr_coarsening *coarsening, const fr_grid *fine, double spacing);
 
-/* coarse = P' fine */
+static inline fr_grid fr_coarsening_grid(const fr_coarsening *coarsening)
+{
+    return (fr_grid){coarsening->dimension, &coarsening->groups, coarsening->positions,
+                     coarsening->node_count};
+}
+
+/* The quarter nearest to a coordinate. */
+static inline int32_t fr_quarter(double coordinate, double spacing)
+{
+    return (int32_t)(coordinate * (FR_QUARTERS / spacing) + 0.5);
+}
+
+/* coarse = P' fine. Both of these read, but do not use, two numbers past the end of a vector. */
 void fr_coarsening_restrict(const fr_coarsening *coarsening, const float *fine, float *coarse);
 
 /* fine += P coarse */

@@ -68,11 +68,14 @@ static fr_status renew(void *state, const double *scales)
     return fr_cholesky_factor(self->cholesky);
 }
 
-static void solve(void *state, const double *residual, double *correction)
+static double solve(void *state, const double *residual, double size, double *correction)
 {
+    (void)size;
     direct *self = state;
-    fr_vector_copy(correction, residual, fr_mesh_unknowns(&self->model->mesh));
+    const fr_index unknowns = fr_mesh_unknowns(&self->model->mesh);
+    fr_vector_copy(correction, residual, unknowns);
     fr_cholesky_solve(self->cholesky, correction);
+    return fr_vector_dot(residual, correction, unknowns);
 }
 
 static void release(void *state)

@@ -34,40 +34,78 @@ static fr_status colour_runs(fr_level *level)
 fr_status fr_level_build(fr_level *level)
 {
     const fr_lists *groups = &level->transfer.groups;
-    const fr_index nodes = level->transfer.children.count;
+    const fr_index nodes = level->transfer.node_count;
     const int dimension = level->dimension = level->transfer.dimension;
     FR_TRY(fr_lists_invert(&level->node_groups, groups, nodes));
     FR_TRY(fr_lists_neighbours(&level->graph, groups, &level->node_groups));
     /* Columns are loaded four numbers at a time, hence the spare ones. */
     if (!FR_NEW(level->blocks, fr_lists_total(&level->graph) * dimension * dimension + 4) ||
         !FR_NEW(level->inverses, nodes * dimension * dimension + 4) ||
-        !FR_NEW(level->right, nodes * dimension) || !FR_NEW(level->solution, nodes * dimension) ||
-        !FR_NEW(level->residual, nodes * dimension))
+        !FR_NEW(level->right, nodes * dimension) ||
+        !FR_NEW(level->solution, nodes * dimension + 4) ||
+        !FR_NEW(level->residual, nodes * dimension + 4) || !FR_NEW(level->changed, groups->count))
         return FR_NO_MEMORY;
     return colour_runs(level);
 }
 
-FR_INLINE void project_row(fr_level *level, const fr_level *above, fr_index row, fr_id *place,
-                           int size)
+/* Of a node of the level above. */
+typedef struct {
+    int count;
+    float weight; /* of each parent, since it lies on the lattice or halfway between */
+    fr_id parents[FR_BOX_CORNERS];
+} family;
+
+static void find_families(family *families, const fr_coarsening *transfer, fr_index run)
+{
+    const int corners = 1 << transfer->dimension;
+    for (fr_index node = transfer->run_start[run]; node < transfer->run_start[run + 1]; node++) {
+        const float *weights = transfer->weights[transfer->spots[node]];
+        for (int corner = 0; corner < corners; corner++)
+            if (weights[corner] > 0)
+                families[node].parents[families[node].count++] =
+                    transfer->parents[run * corners + corner];
+        families[node].weight = 1 / (float)families[node].count;
+    }
+}
+
+FR_INLINE void add_child(float *blocks, const fr_level *above, const family *families,
+                         fr_index child, const fr_id *place, int size)
+{
+    for (fr_index j = above->graph.start[child]; j < above->graph.start[child + 1]; j++) {
+        const family *other = &families[above->graph.items[j]];
+        float part[FR_AXES * FR_AXES];
+        for (int k = 0; k < size; k++)
+            part[k] = families[child].weight * other->weight * above->blocks[j * size + k];
+        for (int parent = 0; parent < other->count; parent++) {
+            float *block = blocks + place[other->parents[parent]];
+#pragma omp simd
+            for (int k = 0; k < size; k++)
+                block[k] += part[k];
+        }
+    }
+}
+
+FR_WIDEST static void project_row(fr_level *level, const fr_level *above, const family *families,
+                                  fr_index row, fr_id *place)
 {
     const fr_coarsening *transfer = &level->transfer;
+    const int size = level->dimension * level->dimension;
     float *blocks = level->blocks + level->graph.start[row] * size;
     const int length = fr_lists_length(&level->graph, row);
     memset(blocks, 0, (size_t)length * (size_t)size * sizeof *blocks);
     for (int i = 0; i < length; i++)
         place[fr_lists_at(&level->graph, row)[i]] = i * size;
     for (fr_index i = transfer->children.start[row]; i < transfer->children.start[row + 1]; i++) {
-        const fr_id child = transfer->children.items[i];
-        for (fr_index j = above->graph.start[child]; j < above->graph.start[child + 1]; j++) {
-            const fr_id other = above->graph.items[j];
-            float part[FR_AXES * FR_AXES];
-            for (int k = 0; k < size; k++)
-                part[k] =
-                    transfer->shares[child] * transfer->shares[other] * above->blocks[j * size + k];
-            for (fr_index p = transfer->parents.start[other];
-                 p < transfer->parents.start[other + 1]; p++)
-                for (int k = 0; k < size; k++)
-                    blocks[place[transfer->parents.items[p]] + k] += part[k];
+        const fr_id run = transfer->children.items[i] >> level->dimension;
+        const int corner = transfer->children.items[i] % (1 << level->dimension);
+        for (fr_index child = transfer->run_start[run]; child < transfer->run_start[run + 1];
+             child++) {
+            if (transfer->weights[transfer->spots[child]][corner] == 0)
+                continue;
+            if (level->dimension == 2)
+                add_child(blocks, above, families, child, place, 4);
+            else
+                add_child(blocks, above, families, child, place, 9);
         }
     }
 }
@@ -75,17 +113,22 @@ FR_INLINE void project_row(fr_level *level, const fr_level *above, fr_index row,
 fr_status fr_level_project(fr_level *level, const fr_level *above)
 {
     const fr_index rows = level->graph.count;
+    const fr_lists *members = &level->transfer.group_cells;
     FR_SCOPED fr_id *places = NULL;
-    if (!FR_NEW(places, rows * omp_get_max_threads()))
+    FR_SCOPED family *families = NULL;
+    if (!FR_NEW(places, rows * omp_get_max_threads()) || !FR_NEW(families, above->graph.count))
         return FR_NO_MEMORY;
-#pragma omp parallel for schedule(dynamic, RUN)
-    for (fr_index row = 0; row < rows; row++) {
-        fr_id *place = places + rows * omp_get_thread_num();
-        if (level->dimension == 2)
-            project_row(level, above, row, place, 4);
-        else
-            project_row(level, above, row, place, 9);
+    for (fr_index group = 0; group < members->count; group++) {
+        level->changed[group] = false;
+        for (fr_index i = members->start[group]; i < members->start[group + 1]; i++)
+            level->changed[group] |= above->changed[members->items[i]];
     }
+    for (fr_index run = 0; run < level->transfer.run_count; run++)
+        find_families(families, &level->transfer, run);
+#pragma omp parallel for schedule(dynamic, 16)
+    for (fr_index row = 0; row < rows; row++)
+        if (fr_level_row_is_stale(level, row))
+            project_row(level, above, families, row, places + rows * omp_get_thread_num());
     return FR_OK;
 }
 
@@ -199,6 +242,7 @@ void fr_level_free(fr_level *level)
     fr_lists_free(&level->node_groups);
     fr_lists_free(&level->graph);
     fr_lists_free(&level->colours);
+    free(level->changed);
     free(level->blocks);
     free(level->inverses);
     free(level->right);

@@ -8,6 +8,7 @@ typedef struct {
     int dimension;
     fr_coarsening transfer; /* from the level above */
     fr_lists node_groups;
+    bool *changed; /* of each group, since the blocks were last filled */
     fr_lists graph;
     float *blocks;    /* beside graph.items, each by columns */
     float *inverses;  /* of the diagonal blocks */
@@ -20,7 +21,15 @@ typedef struct {
 /* Completes a level whose transfer is built. Its blocks are still to be filled. */
 fr_status fr_level_build(fr_level *level);
 
-/* Fills the blocks with P' A P of the level above. */
+static inline bool fr_level_row_is_stale(const fr_level *level, fr_index row)
+{
+    bool stale = false;
+    for (fr_index i = level->node_groups.start[row]; i < level->node_groups.start[row + 1]; i++)
+        stale |= level->changed[level->node_groups.items[i]];
+    return stale;
+}
+
+/* Fills the blocks with P' A P of the level above, where that has changed. */
 fr_status fr_level_project(fr_level *level, const fr_level *above);
 
 /* Call this after the blocks change. */

@@ -1,23 +1,23 @@
 /* The approximate solve as one Galerkin multigrid cycle, in single precision. The finest level
- * has no matrix and takes Chebyshev sweeps; the coarsest is factored. */
+ * has no matrix and takes Chebyshev sweeps. These are so cheap that the next level can be four
+ * times as coarse, which leaves little to store. The coarsest is factored. */
 #include "linear/approximate.h"
 
 #include "base/memory.h"
 #include "base/parallel.h"
-#include "base/vector.h"
-#include "linear/cholesky.h"
+#include "linear/hierarchy.h"
 #include "linear/reduced.h"
 
 #include <lapacke.h>
 #include <math.h>
 #include <string.h>
 
-enum { SWEEPS = 2, COARSEST_UNKNOWNS = 2500 };
+enum { SWEEPS = 3, SPARE = 2 /* numbers that transfers read past a vector */ };
 
 /* Relative to its neighbours, a softer cell would drown in single-precision rounding. */
 #define SOFTEST 1e-6
 /* The sweeps damp the eigenvalues from this share of the largest upwards. */
-#define SMOOTHED_FROM 0.1
+#define SMOOTHED_FROM 0.05
 
 typedef struct {
     const fr_operator *cellwise;
@@ -26,15 +26,13 @@ typedef struct {
     double unit; /* the stiffness that is 1 in single precision */
     float relaxation[SWEEPS];
     float *scales;
+    float *seated_scales;
     float *inverse_diagonal; /* zero for held unknowns */
     float *right;
     float *solution;
-    float *product;
+    float *spare;
     fr_reduced reduced;
-    int level_count;
-    fr_level levels[FR_MAX_LEVEL + 2];
-    fr_cholesky *coarsest;
-    double *coarsest_vector;
+    fr_hierarchy coarse;
 } multigrid;
 
 /* No damage field can lift the assembled matrix's eigenvalues over those of its cells. */
@@ -59,189 +57,135 @@ static double largest_eigenvalue(const fr_model *model)
     return largest;
 }
 
-static void find_diagonal(multigrid *self)
-{
-    const fr_model *model = self->cellwise->model;
-    const fr_mesh *mesh = &model->mesh;
-    float *diagonal = self->inverse_diagonal;
-    memset(diagonal, 0, (size_t)self->unknowns * sizeof *diagonal);
-    for (fr_index cell = 0; cell < mesh->cells.count; cell++) {
-        const fr_pattern *pattern = fr_model_pattern(model, cell);
-        const int *axes = fr_frames[mesh->cell_frame[cell]].axis;
-        const double scale = self->scales[cell] / self->cellwise->single_unit;
-        fr_index entry = 0;
-        for (fr_index i = mesh->cells.start[cell]; i < mesh->cells.start[cell + 1]; i++)
-            for (int axis = 0; axis < mesh->dimension; axis++, entry += pattern->unknowns + 1)
-                diagonal[(fr_index)mesh->cells.items[i] * mesh->dimension + axes[axis]] +=
-                    (float)(scale * pattern->stiffness[entry]);
-    }
-    for (fr_index i = 0; i < self->unknowns; i++)
-        diagonal[i] = 1 / diagonal[i];
-    for (fr_index i = 0; i < self->held->count; i++)
-        diagonal[self->held->unknowns[i]] = 0;
-}
-
-static void fill_coarsest(multigrid *self, double shift)
-{
-    const fr_level *level = &self->levels[self->level_count - 1];
-    const int dimension = level->dimension;
-    for (fr_index unknown = 0; unknown < level->graph.count * dimension; unknown++) {
-        const float *row = level->blocks +
-                           level->graph.start[unknown / dimension] * dimension * dimension +
-                           unknown % dimension;
-        fr_index length = 0;
-        double *column = fr_cholesky_column(self->coarsest, unknown, &length);
-        for (fr_index i = 0; i < length; i++)
-            column[i] = row[i * dimension];
-        column[length - 1] = column[length - 1] > 0 ? column[length - 1] * (1 + shift) : 1;
-    }
-}
-
-/* Rounding, and coarse functions that supports make alike, need a slightly heavier diagonal. */
-static fr_status factor_coarsest(multigrid *self)
-{
-    fr_status status = FR_BAD_INPUT;
-    for (int exponent = -6; status == FR_BAD_INPUT && exponent < 0; exponent++) {
-        fill_coarsest(self, pow(10, exponent));
-        status = fr_cholesky_factor(self->coarsest);
-    }
-    return status;
-}
-
-static fr_status renew(void *state, const double *scales)
-{
-    multigrid *self = state;
-    const fr_mesh *mesh = &self->cellwise->model->mesh;
-    double largest = 0;
-    for (fr_index cell = 0; cell < mesh->cells.count; cell++)
-        largest = scales[cell] > largest ? scales[cell] : largest;
-    for (fr_index cell = 0; cell < mesh->cells.count; cell++)
-        self->scales[cell] =
-            (float)(scales[cell] > SOFTEST * largest ? scales[cell] / largest : SOFTEST);
-    self->unit = largest * self->cellwise->single_unit;
-    find_diagonal(self);
-    fr_reduced_fill(&self->reduced, self->scales, &self->levels[0]);
-    for (int depth = 1; depth < self->level_count; depth++) {
-        fr_level_prepare(&self->levels[depth - 1]);
-        FR_TRY(fr_level_project(&self->levels[depth], &self->levels[depth - 1]));
-    }
-    return factor_coarsest(self);
-}
-
-static void cycle(multigrid *self, int depth, bool from_zero)
-{
-    fr_level *level = &self->levels[depth];
-    const fr_index unknowns = level->graph.count * level->dimension;
-    if (depth == self->level_count - 1) {
-        for (fr_index i = 0; i < unknowns; i++)
-            self->coarsest_vector[i] = level->right[i];
-        fr_cholesky_solve(self->coarsest, self->coarsest_vector);
-        for (fr_index i = 0; i < unknowns; i++)
-            level->solution[i] = (float)self->coarsest_vector[i];
-        return;
-    }
-    fr_level *below = level + 1;
-    if (from_zero)
-        memset(level->solution, 0, (size_t)unknowns * sizeof *level->solution);
-    fr_level_sweep(level, false);
-    fr_level_find_residual(level);
-    fr_coarsening_restrict(&below->transfer, level->residual, below->right);
-    cycle(self, depth + 1, true);
-    /* A second visit, where the level below is small enough to be nearly free. */
-    if (depth + 2 < self->level_count &&
-        4 * fr_lists_total(&below->graph) < fr_lists_total(&level->graph))
-        cycle(self, depth + 1, false);
-    fr_coarsening_prolong(&below->transfer, below->solution, level->solution);
-    fr_level_sweep(level, true);
-}
-
-static void sweep(multigrid *self, float relaxation)
-{
-    fr_operator_forces_single(self->cellwise, self->scales, self->solution, self->product);
-#pragma omp parallel for simd if (parallel : self->unknowns > FR_PARALLEL_FROM)
-    for (fr_index i = 0; i < self->unknowns; i++)
-        self->solution[i] +=
-            relaxation * self->inverse_diagonal[i] * (self->right[i] - self->product[i]);
-}
-
 static void clear_held(const multigrid *self, float *vector)
 {
     for (fr_index i = 0; i < self->held->count; i++)
         vector[self->held->unknowns[i]] = 0;
 }
 
-static void correct_on_coarse_levels(multigrid *self)
+/* Marks the groups in which a cell has changed. */
+static void take_scales(multigrid *self, const double *scales)
 {
-    fr_level *first = &self->levels[0];
-    fr_operator_forces_single(self->cellwise, self->scales, self->solution, self->product);
+    const fr_index cells = self->cellwise->model->mesh.cells.count;
+    double largest = 0;
+#pragma omp parallel for reduction(max : largest) if (cells > FR_PARALLEL_FROM)
+    for (fr_index cell = 0; cell < cells; cell++)
+        largest = scales[cell] > largest ? scales[cell] : largest;
+    self->unit = largest * self->cellwise->single_unit;
+    fr_level *first = &self->coarse.levels[0];
+    const fr_lists *members = &first->transfer.group_cells;
+#pragma omp parallel for if (cells > FR_PARALLEL_FROM)
+    for (fr_index group = 0; group < members->count; group++) {
+        bool changed = false;
+        for (fr_index i = members->start[group]; i < members->start[group + 1]; i++) {
+            const double share = scales[members->items[i]] / largest;
+            const float scale = (float)(share > SOFTEST ? share : SOFTEST);
+            changed |= self->scales[members->items[i]] != scale;
+            self->scales[members->items[i]] = scale;
+        }
+        first->changed[group] = changed;
+    }
+}
+
+static fr_status renew(void *state, const double *scales)
+{
+    multigrid *self = state;
+    take_scales(self, scales);
+    fr_operator_seat(self->cellwise, self->scales, self->seated_scales);
+    float *diagonal = self->inverse_diagonal;
+    fr_operator_diagonal(self->cellwise, self->seated_scales, diagonal);
 #pragma omp parallel for simd if (parallel : self->unknowns > FR_PARALLEL_FROM)
     for (fr_index i = 0; i < self->unknowns; i++)
-        self->product[i] = self->right[i] - self->product[i];
-    clear_held(self, self->product);
-    fr_coarsening_restrict(&first->transfer, self->product, first->right);
-    cycle(self, 0, true);
+        diagonal[i] = 1 / diagonal[i];
+    clear_held(self, diagonal);
+    fr_reduced_fill(&self->reduced, self->scales, &self->coarse.levels[0]);
+    return fr_hierarchy_renew(&self->coarse);
+}
+
+static void smooth(multigrid *self, int first_turn)
+{
+    for (int turn = first_turn; turn < SWEEPS; turn++) {
+        const fr_sweep sweep = {self->seated_scales, self->right, self->inverse_diagonal,
+                                self->relaxation[turn]};
+        float *next = self->spare;
+        fr_operator_sweep(self->cellwise, &sweep, self->solution, next);
+        self->spare = self->solution;
+        self->solution = next;
+    }
+}
+
+static void correct_on_coarse_levels(multigrid *self)
+{
+    fr_level *first = &self->coarse.levels[0];
+    const fr_sweep residual = {self->seated_scales, .right = self->right};
+    fr_operator_sweep(self->cellwise, &residual, self->solution, self->spare);
+    clear_held(self, self->spare);
+    fr_coarsening_restrict(&first->transfer, self->spare, first->right);
+    fr_hierarchy_solve(&self->coarse);
     fr_coarsening_prolong(&first->transfer, first->solution, self->solution);
     clear_held(self, self->solution);
 }
 
-static void solve(void *state, const double *residual, double *correction)
+/* Includes the first sweep, which starts from zero. */
+FR_WIDEST static void take_residual(const multigrid *self, const double *residual, double factor,
+                                    int slice)
+{
+    const fr_index end = fr_slice_start(self->unknowns, slice + 1);
+    const float relaxation = self->relaxation[0];
+    const float *weights = self->inverse_diagonal;
+    float *right = self->right;
+    float *solution = self->solution;
+#pragma omp simd
+    for (fr_index i = fr_slice_start(self->unknowns, slice); i < end; i++) {
+        right[i] = (float)(factor * residual[i]);
+        solution[i] = relaxation * weights[i] * right[i];
+    }
+}
+
+FR_WIDEST static double give_correction(const multigrid *self, double *correction, double factor,
+                                        int slice)
+{
+    const fr_index end = fr_slice_start(self->unknowns, slice + 1);
+    const float *right = self->right;
+    const float *solution = self->solution;
+    double work = 0;
+#pragma omp simd reduction(+ : work)
+    for (fr_index i = fr_slice_start(self->unknowns, slice); i < end; i++) {
+        correction[i] = factor * solution[i];
+        work += correction[i] * right[i];
+    }
+    return work;
+}
+
+static double solve(void *state, const double *residual, double size, double *correction)
 {
     multigrid *self = state;
-    const double size = sqrt(fr_vector_dot(residual, residual, self->unknowns));
-    const double down = size > 0 ? 1 / size : 0;
-    const double up = size / self->unit;
-#pragma omp parallel for simd if (parallel : self->unknowns > FR_PARALLEL_FROM)
-    for (fr_index i = 0; i < self->unknowns; i++) {
-        self->right[i] = (float)(down * residual[i]);
-        self->solution[i] = self->relaxation[0] * self->inverse_diagonal[i] * self->right[i];
-    }
-    for (int turn = 1; turn < SWEEPS; turn++)
-        sweep(self, self->relaxation[turn]);
+    size = size > 0 ? size : 1;
+#pragma omp parallel for if (self->unknowns > FR_PARALLEL_FROM)
+    for (int slice = 0; slice < FR_SLICES; slice++)
+        take_residual(self, residual, 1 / size, slice);
+    smooth(self, 1);
     correct_on_coarse_levels(self);
-    for (int turn = 0; turn < SWEEPS; turn++)
-        sweep(self, self->relaxation[turn]);
-#pragma omp parallel for simd if (parallel : self->unknowns > FR_PARALLEL_FROM)
-    for (fr_index i = 0; i < self->unknowns; i++)
-        correction[i] = up * self->solution[i];
+    smooth(self, 0);
+    double work[FR_SLICES];
+#pragma omp parallel for if (self->unknowns > FR_PARALLEL_FROM)
+    for (int slice = 0; slice < FR_SLICES; slice++)
+        work[slice] = give_correction(self, correction, size / self->unit, slice);
+    return size * fr_slices_sum(work);
 }
 
 static void release(void *state)
 {
     multigrid *self = state;
-    for (int depth = 0; depth < self->level_count; depth++)
-        fr_level_free(&self->levels[depth]);
+    fr_hierarchy_free(&self->coarse);
     fr_reduced_free(&self->reduced);
-    fr_cholesky_free(self->coarsest);
-    free(self->coarsest_vector);
     free(self->scales);
+    free(self->seated_scales);
     free(self->inverse_diagonal);
     free(self->right);
     free(self->solution);
-    free(self->product);
+    free(self->spare);
     free(self);
-}
-
-static fr_status build_levels(multigrid *self)
-{
-    const fr_mesh *mesh = &self->cellwise->model->mesh;
-    const fr_lists *cells = &mesh->cells;
-    const double *positions = mesh->positions;
-    fr_index nodes = mesh->node_count;
-    double spacing = fmax(1, fr_mesh_smallest_cell(mesh));
-    fr_level *level = NULL;
-    do {
-        level = &self->levels[self->level_count++];
-        spacing *= 2;
-        FR_TRY(fr_coarsening_build(&level->transfer, cells, positions, nodes, mesh->dimension,
-                                   spacing));
-        FR_TRY(fr_level_build(level));
-        cells = &level->transfer.groups;
-        positions = level->transfer.positions;
-        nodes = level->graph.count;
-    } while (nodes * mesh->dimension > COARSEST_UNKNOWNS &&
-             self->level_count < FR_COUNT(self->levels));
-    FR_TRY(fr_cholesky_create(&self->coarsest, &level->graph, mesh->dimension));
-    return FR_NEW(self->coarsest_vector, nodes * mesh->dimension) ? FR_OK : FR_NO_MEMORY;
 }
 
 fr_status fr_multigrid_create(fr_approximate *approximate, const fr_operator *cellwise,
@@ -249,17 +193,21 @@ fr_status fr_multigrid_create(fr_approximate *approximate, const fr_operator *ce
 {
     const fr_mesh *mesh = &cellwise->model->mesh;
     multigrid *self = NULL;
+
     if (!FR_NEW(self, 1))
         return FR_NO_MEMORY;
     *approximate = (fr_approximate){self, renew, solve, release, 3};
     self->cellwise = cellwise;
     self->held = held;
-    self->unknowns = fr_mesh_unknowns(mesh);
-    FR_TRY(build_levels(self));
-    FR_TRY(fr_reduced_build(&self->reduced, cellwise, held, &self->levels[0].transfer));
+    const fr_index n = self->unknowns = fr_mesh_unknowns(mesh);
+    const fr_grid grid = {mesh->dimension, &mesh->cells, mesh->positions, mesh->node_count};
+    FR_TRY(fr_hierarchy_build(&self->coarse, &grid,
+                              FR_QUARTERS * fmax(0x1p-8, fr_mesh_smallest_cell(mesh))));
+    FR_TRY(fr_reduced_build(&self->reduced, cellwise, held, &self->coarse.levels[0].transfer));
     if (!FR_NEW(self->scales, mesh->cells.count) ||
-        !FR_NEW(self->inverse_diagonal, self->unknowns) || !FR_NEW(self->right, self->unknowns) ||
-        !FR_NEW(self->solution, self->unknowns) || !FR_NEW(self->product, self->unknowns))
+        !FR_NEW(self->seated_scales, cellwise->seat_count) || !FR_NEW(self->inverse_diagonal, n) ||
+        !FR_NEW(self->right, n) || !FR_NEW(self->solution, n + SPARE) ||
+        !FR_NEW(self->spare, n + SPARE))
         return FR_NO_MEMORY;
     const double largest = largest_eigenvalue(cellwise->model);
     for (int turn = 0; turn < SWEEPS; turn++) {

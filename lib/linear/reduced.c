@@ -5,106 +5,179 @@
 #include "base/random.h"
 #include "base/table.h"
 
+#include <math.h>
 #include <string.h>
 
-enum { MOST_NODES = FR_MAX_SHAPE_NODES + 1, MOST_BLOCK = FR_AXES * FR_AXES };
+enum { MOST_UNKNOWNS = FR_MOST_GROUP_NODES * FR_AXES, STRIP = 16 };
 
-/* How a cell's nodes follow the coarse nodes of its group. */
+/* The first cell that was found to have a matrix. */
 typedef struct {
-    int node_count;
-    int coarse_count;
-    uint32_t parents[FR_MAX_SHAPE_NODES]; /* a bit for each place in the group */
-    uint8_t held[FR_MAX_SHAPE_NODES];
-} seating;
+    fr_id group;
+    fr_id cell;
+} example;
 
-static seating seat_cell(const fr_mesh *mesh, const fr_held *held, const fr_coarsening *transfer,
-                         fr_index group, fr_index cell)
+/* The numbers in one node's row of a small matrix, padded to fill vectors. */
+static int row_length(int node_count, int dimension)
 {
-    seating seat = {.node_count = fr_lists_length(&mesh->cells, cell),
-                    .coarse_count = fr_lists_length(&transfer->groups, group)};
-    const fr_id *coarse = fr_lists_at(&transfer->groups, group);
-    for (int i = 0; i < seat.node_count; i++) {
-        const fr_id node = fr_lists_at(&mesh->cells, cell)[i];
-        seat.held[i] = held->axes[node];
-        for (fr_index p = transfer->parents.start[node]; p < transfer->parents.start[node + 1]; p++)
-            for (int place = 0; place < seat.coarse_count; place++)
-                seat.parents[i] |= (uint32_t)(coarse[place] == transfer->parents.items[p]) << place;
-    }
-    return seat;
+    return (node_count * dimension * dimension + STRIP - 1) / STRIP * STRIP;
 }
 
-static uint64_t seating_key(const seating *seat, const fr_model *model, fr_index cell)
+static uint64_t seating_key(const fr_model *model, const fr_held *held, const double *origin,
+                            int coarse_count, fr_index cell)
 {
-    uint64_t key =
-        fr_hash(0, (uint64_t)model->cell_pattern[cell] << 8 | model->mesh.cell_frame[cell]);
-    for (int i = 0; i < seat->node_count; i++)
-        key = fr_hash(key, (uint64_t)seat->parents[i] << 8 | seat->held[i]);
+    const fr_mesh *mesh = &model->mesh;
+    const fr_id *nodes = fr_lists_at(&mesh->cells, cell);
+    float place[4] = {[FR_AXES] = mesh->cell_size[cell]};
+    for (int axis = 0; axis < mesh->dimension; axis++)
+        place[axis] = (float)(fr_mesh_position(mesh, nodes[0])[axis] - origin[axis]);
+    uint64_t words[2];
+    memcpy(words, place, sizeof words);
+    const uint64_t kind = (uint64_t)model->cell_pattern[cell] << 16 |
+                          (uint64_t)mesh->cell_frame[cell] << 8 | (uint64_t)coarse_count;
+    uint64_t key = fr_hash(fr_hash(fr_scramble(kind), words[0]), words[1]);
+    for (int i = 0; i < fr_lists_length(&mesh->cells, cell); i++)
+        if (held->axes[nodes[i]] != 0)
+            key = fr_hash(key, (uint64_t)i << 8 | held->axes[nodes[i]]);
     return key;
 }
 
-static void add_node_pair(double *matrix, const seating *seat, const double *stiffness, int i,
-                          int j, int dimension)
+static double weight_of(const fr_coarsening *transfer, const double *position, fr_index coarse)
 {
-    const int n = seat->node_count * dimension;
-    const double share =
-        1.0 / (__builtin_popcount(seat->parents[i]) * __builtin_popcount(seat->parents[j]));
-    for (uint32_t rows = seat->parents[i]; rows != 0; rows &= rows - 1) {
-        for (uint32_t columns = seat->parents[j]; columns != 0; columns &= columns - 1) {
-            const int pair = __builtin_ctz(rows) * seat->coarse_count + __builtin_ctz(columns);
-            for (int a = 0; a < dimension; a++)
-                for (int b = 0; b < dimension; b++)
-                    if (((seat->held[i] >> a | seat->held[j] >> b) & 1) == 0)
-                        matrix[(pair * dimension + b) * dimension + a] +=
-                            share * stiffness[(i * dimension + a) * n + j * dimension + b];
+    double weight = 1;
+    for (int axis = 0; axis < transfer->dimension; axis++) {
+        const int distance =
+            abs(fr_quarter(position[axis], transfer->spacing) -
+                fr_quarter(transfer->positions[coarse * transfer->dimension + axis],
+                           transfer->spacing));
+        weight *= distance < FR_QUARTERS ? 1 - (double)distance / FR_QUARTERS : 0;
+    }
+    return weight;
+}
+
+typedef struct {
+    int dimension;
+    int node_count;
+    int coarse_count;
+    double weights[FR_MAX_SHAPE_NODES][FR_MOST_GROUP_NODES];
+    uint8_t held[FR_MAX_SHAPE_NODES];
+} seating;
+
+/* result = (P' matrix)', for a matrix with a row for each of the cell's unknowns. */
+FR_WIDEST static void reduce_rows(double *result, const seating *seat, const double *matrix,
+                                  int columns)
+{
+    const int dimension = seat->dimension;
+    const int rows = seat->coarse_count * dimension;
+    for (int row = 0; row < rows; row++) {
+        double sums[MOST_UNKNOWNS] = {0};
+        for (int node = 0; node < seat->node_count; node++) {
+            const double weight = seat->weights[node][row / dimension];
+            const double *source = matrix + (node * dimension + row % dimension) * columns;
+            if (weight == 0 || (seat->held[node] >> row % dimension & 1) != 0)
+                continue;
+            for (int column = 0; column < columns; column++)
+                sums[column] += weight * source[column];
         }
+        for (int column = 0; column < columns; column++)
+            result[column * rows + row] = sums[column];
     }
 }
 
-static void reduce(float *values, fr_index length, const seating *seat, const fr_operator *cellwise,
-                   fr_index cell)
-{
-    double stiffness[FR_MAX_CELL_UNKNOWNS * FR_MAX_CELL_UNKNOWNS];
-    double matrix[MOST_NODES * MOST_NODES * MOST_BLOCK];
-    memset(matrix, 0, (size_t)length * sizeof *matrix);
-    fr_model_stiffness(cellwise->model, cell, stiffness);
-    for (int i = 0; i < seat->node_count; i++)
-        for (int j = 0; j < seat->node_count; j++)
-            add_node_pair(matrix, seat, stiffness, i, j, cellwise->model->mesh.dimension);
-    for (fr_index i = 0; i < length; i++)
-        values[i] = (float)(matrix[i] / cellwise->single_unit);
-}
-
-fr_status fr_reduced_build(fr_reduced *reduced, const fr_operator *cellwise, const fr_held *held,
-                           const fr_coarsening *transfer)
+static void reduce(float *values, const fr_operator *cellwise, const fr_held *held,
+                   const fr_coarsening *transfer, example at)
 {
     const fr_mesh *mesh = &cellwise->model->mesh;
-    FR_OWNED(fr_table_free) fr_table known = {0};
-    if (!FR_NEW(reduced->cell_matrix, mesh->cells.count))
-        return FR_NO_MEMORY;
+    const int dimension = mesh->dimension;
+    seating seat = {dimension, fr_lists_length(&mesh->cells, at.cell),
+                    .coarse_count = fr_lists_length(&transfer->groups, at.group)};
+    for (int i = 0; i < seat.node_count; i++) {
+        const fr_id node = fr_lists_at(&mesh->cells, at.cell)[i];
+        seat.held[i] = held->axes[node];
+        for (int k = 0; k < seat.coarse_count; k++)
+            seat.weights[i][k] = weight_of(transfer, fr_mesh_position(mesh, node),
+                                           fr_lists_at(&transfer->groups, at.group)[k]);
+    }
+    double matrix[MOST_UNKNOWNS * MOST_UNKNOWNS];
+    double half[MOST_UNKNOWNS * MOST_UNKNOWNS];
+    const int n = seat.coarse_count * dimension;
+    fr_model_stiffness(cellwise->model, at.cell, matrix);
+    reduce_rows(half, &seat, matrix, seat.node_count * dimension);
+    reduce_rows(matrix, &seat, half, n);
+    for (int node = 0; node < seat.coarse_count;
+         node++, values += row_length(seat.coarse_count, dimension))
+        for (int axis = 0; axis < dimension; axis++)
+            for (int column = 0; column < n; column++)
+                values[column * dimension + axis] =
+                    (float)(matrix[(node * dimension + axis) * n + column] / cellwise->single_unit);
+}
+
+/* Numbers the matrices, and leaves the total length of their values in the last of `starts`. */
+static fr_status find_matrices(fr_reduced *reduced, example **examples, fr_table *known,
+                               const fr_model *model, const fr_held *held,
+                               const fr_coarsening *transfer)
+{
+    const fr_lists *members = &transfer->group_cells;
     fr_index start_capacity = 0;
-    fr_index value_capacity = 0;
+    fr_index example_capacity = 0;
     fr_index total = 0;
-    for (fr_index group = 0; group < transfer->groups.count; group++) {
-        for (fr_index cell = transfer->group_start[group]; cell < transfer->group_start[group + 1];
-             cell++) {
-            const seating seat = seat_cell(mesh, held, transfer, group, cell);
-            fr_id *matrix = fr_table_place(&known, seating_key(&seat, cellwise->model, cell));
+    for (fr_id group = 0; group < members->count; group++) {
+        const int count = fr_lists_length(&transfer->groups, group);
+        const double *origin = transfer->positions + (fr_index)transfer->dimension *
+                                                         fr_lists_at(&transfer->groups, group)[0];
+        for (fr_index i = members->start[group]; i < members->start[group + 1]; i++) {
+            const fr_id cell = members->items[i];
+            fr_id *matrix = fr_table_place(known, seating_key(model, held, origin, count, cell));
             if (matrix == NULL)
                 return FR_NO_MEMORY;
             if (*matrix == FR_NONE) {
-                const fr_index side = (fr_index)seat.coarse_count * mesh->dimension;
-                if (!FR_RESERVE(reduced->starts, start_capacity, known.count) ||
-                    !FR_RESERVE(reduced->values, value_capacity, total + side * side))
+                if (!FR_RESERVE(reduced->starts, start_capacity, known->count + 1) ||
+                    !FR_RESERVE(*examples, example_capacity, known->count))
                     return FR_NO_MEMORY;
-                *matrix = (fr_id)known.count - 1;
+                *matrix = (fr_id)known->count - 1;
+                (*examples)[*matrix] = (example){group, cell};
                 reduced->starts[*matrix] = total;
-                reduce(reduced->values + total, side * side, &seat, cellwise, cell);
-                total += side * side;
+                total += count * row_length(count, transfer->dimension);
+                reduced->starts[known->count] = total;
             }
             reduced->cell_matrix[cell] = *matrix;
         }
     }
     return FR_OK;
+}
+
+fr_status fr_reduced_build(fr_reduced *reduced, const fr_operator *cellwise, const fr_held *held,
+                           const fr_coarsening *transfer)
+{
+    FR_OWNED(fr_table_free) fr_table known = {0};
+    FR_SCOPED example *examples = NULL;
+    if (!FR_NEW(reduced->cell_matrix, cellwise->model->mesh.cells.count))
+        return FR_NO_MEMORY;
+    FR_TRY(find_matrices(reduced, &examples, &known, cellwise->model, held, transfer));
+    if (known.count > 0 && !FR_NEW_ALIGNED(reduced->values, reduced->starts[known.count]))
+        return FR_NO_MEMORY;
+#pragma omp parallel for schedule(dynamic, 16) if (known.count > 256)
+    for (fr_index matrix = 0; matrix < known.count; matrix++)
+        reduce(reduced->values + reduced->starts[matrix], cellwise, held, transfer,
+               examples[matrix]);
+    return FR_OK;
+}
+
+/* `length` is a constant for the usual groups, so that the sums stay in registers. */
+FR_INLINE void sum_cells(float *restrict result, const fr_reduced *reduced, const float *scales,
+                         const fr_lists *members, fr_id group, int own, int length)
+{
+    float sums[FR_MOST_GROUP_NODES * FR_AXES * FR_AXES + STRIP];
+    for (int k = 0; k < length; k++)
+        sums[k] = 0;
+    for (fr_index i = members->start[group]; i < members->start[group + 1]; i++) {
+        const fr_id cell = members->items[i];
+        const float *values =
+            reduced->values + reduced->starts[reduced->cell_matrix[cell]] + own * length;
+        for (int k = 0; k < length; k++)
+            sums[k] += scales[cell] * values[k];
+    }
+    for (int k = 0; k < length; k++)
+        result[k] = sums[k];
 }
 
 FR_WIDEST static void fill_row(const fr_reduced *reduced, const float *scales, fr_level *level,
@@ -118,19 +191,17 @@ FR_WIDEST static void fill_row(const fr_reduced *reduced, const float *scales, f
         const fr_id group = level->node_groups.items[i];
         const fr_id *nodes = fr_lists_at(&transfer->groups, group);
         const int count = fr_lists_length(&transfer->groups, group);
-        const int length = count * size;
-        fr_index own = 0;
+        const int length = row_length(count, level->dimension);
+        int own = 0;
         while (nodes[own] != row)
             own++;
-        float sums[MOST_NODES * MOST_BLOCK];
-        memset(sums, 0, (size_t)length * sizeof *sums);
-        for (fr_index cell = transfer->group_start[group]; cell < transfer->group_start[group + 1];
-             cell++) {
-            const float *values =
-                reduced->values + reduced->starts[reduced->cell_matrix[cell]] + own * length;
-            for (int k = 0; k < length; k++)
-                sums[k] += scales[cell] * values[k];
-        }
+        float sums[FR_MOST_GROUP_NODES * FR_AXES * FR_AXES + STRIP];
+        if (length == row_length(8, 3))
+            sum_cells(sums, reduced, scales, &transfer->group_cells, group, own, row_length(8, 3));
+        else if (length == row_length(4, 2))
+            sum_cells(sums, reduced, scales, &transfer->group_cells, group, own, row_length(4, 2));
+        else
+            sum_cells(sums, reduced, scales, &transfer->group_cells, group, own, length);
         for (int other = 0; other < count; other++) {
             float *block = level->blocks + fr_lists_find(&level->graph, row, nodes[other]) * size;
             for (int k = 0; k < size; k++)
@@ -141,9 +212,10 @@ FR_WIDEST static void fill_row(const fr_reduced *reduced, const float *scales, f
 
 void fr_reduced_fill(const fr_reduced *reduced, const float *scales, fr_level *level)
 {
-#pragma omp parallel for schedule(dynamic, 256)
+#pragma omp parallel for schedule(dynamic, 64) if (level->graph.count > 256)
     for (fr_index row = 0; row < level->graph.count; row++)
-        fill_row(reduced, scales, level, (fr_id)row);
+        if (fr_level_row_is_stale(level, row))
+            fill_row(reduced, scales, level, (fr_id)row);
 }
 
 void fr_reduced_free(fr_reduced *reduced)

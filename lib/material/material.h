@@ -82,6 +82,11 @@ void fr_material_stress(const fr_material *material, const double strain[FR_TENS
 /* Equals the axial strain in uniaxial tension, for all measures but the last. */
 double fr_material_equivalent_strain(const fr_material *material, const double strain[FR_TENSOR]);
 
+/* The same for `count` tensors whose components lie `stride` apart. With `plane`, the last two
+ * components are zero. */
+void fr_material_equivalent_strains(const fr_material *material, const double *restrict strains,
+                                    int stride, int count, bool plane, double *restrict result);
+
 /* Largest first. */
 void fr_principal_values(const double tensor[FR_TENSOR], double principal[FR_AXES]);
 

@@ -1,19 +1,21 @@
 /* Stresses, invariants and equivalent strains, all from the full 3D tensor. */
 #include "material/material.h"
 
+#include "base/parallel.h"
+
 #include <math.h>
 
-static double trace(const double tensor[FR_TENSOR])
+FR_INLINE double trace(const double tensor[FR_TENSOR])
 {
     return tensor[0] + tensor[1] + tensor[2];
 }
 
-static double larger(double a, double b)
+FR_INLINE double larger(double a, double b)
 {
     return a > b ? a : b;
 }
 
-double fr_deviator_invariant(const double tensor[FR_TENSOR])
+FR_INLINE double deviator_invariant(const double tensor[FR_TENSOR])
 {
     const double a = tensor[0] - tensor[1];
     const double b = tensor[1] - tensor[2];
@@ -22,7 +24,12 @@ double fr_deviator_invariant(const double tensor[FR_TENSOR])
            tensor[5] * tensor[5];
 }
 
-static void plane_principal_values(const double tensor[FR_TENSOR], double principal[FR_AXES])
+double fr_deviator_invariant(const double tensor[FR_TENSOR])
+{
+    return deviator_invariant(tensor);
+}
+
+FR_INLINE void plane_principal_values(const double tensor[FR_TENSOR], double principal[FR_AXES])
 {
     const double centre = (tensor[0] + tensor[1]) / 2;
     const double half = (tensor[0] - tensor[1]) / 2;
@@ -32,26 +39,47 @@ static void plane_principal_values(const double tensor[FR_TENSOR], double princi
     principal[1] = larger(centre - radius, -larger(-tensor[2], -centre - radius));
 }
 
-void fr_principal_values(const double tensor[FR_TENSOR], double principal[FR_AXES])
+/* The root of t^3 - 3 t = d that is furthest from the other two, for d from 0 to 2. Unlike the
+ * cosine formula, Halley's method runs in vector lanes; two rounds reach the last bit. */
+FR_INLINE double outer_root(double d)
 {
-    const double radius = sqrt(fr_deviator_invariant(tensor) / 3);
-    if ((tensor[4] == 0 && tensor[5] == 0) || radius == 0) {
-        plane_principal_values(tensor, principal);
-        return;
+    double t = 1.7320508075688772 + d * (0.16 - 0.013 * d);
+#pragma GCC unroll 2
+    for (int round = 0; round < 2; round++) {
+        const double miss = (t * t - 3) * t - d;
+        const double slope = 3 * (t * t - 1);
+        t -= miss * slope / (slope * slope - 3 * t * miss);
     }
-    const double mean = trace(tensor) / 3;
+    return t;
+}
+
+FR_INLINE void solid_principal_values(const double tensor[FR_TENSOR], double principal[FR_AXES])
+{
+    const double radius = sqrt(deviator_invariant(tensor) * (1.0 / 3));
+    const double inverse = 1 / larger(radius, 1e-300);
+    const double mean = trace(tensor) * (1.0 / 3);
     double unit[FR_TENSOR];
+#pragma GCC unroll 6
     for (int i = 0; i < FR_TENSOR; i++)
-        unit[i] = (tensor[i] - (i < FR_AXES ? mean : 0)) / radius;
+        unit[i] = (tensor[i] - (i < FR_AXES ? mean : 0)) * inverse;
     const double determinant = unit[0] * unit[1] * unit[2] + 2 * unit[3] * unit[4] * unit[5] -
                                unit[0] * unit[4] * unit[4] - unit[1] * unit[5] * unit[5] -
                                unit[2] * unit[3] * unit[3];
-    const double angle = acos(larger(-1, -larger(-1, -determinant / 2))) / 3;
-    const double cosine = cos(angle);
-    const double sine = sqrt(3) * sin(angle);
-    principal[0] = mean + 2 * radius * cosine;
-    principal[1] = mean - radius * (cosine - sine);
-    principal[2] = mean - radius * (cosine + sine);
+    const double outer = copysign(outer_root(-larger(-2, -fabs(determinant))), determinant);
+    const double gap = sqrt(larger(0, 12 - 3 * outer * outer));
+    const double high = (gap - outer) / 2;
+    const double low = (-gap - outer) / 2;
+    principal[0] = mean + radius * larger(outer, high);
+    principal[1] = mean + radius * (outer > 0 ? high : low);
+    principal[2] = mean - radius * larger(-outer, -low);
+}
+
+void fr_principal_values(const double tensor[FR_TENSOR], double principal[FR_AXES])
+{
+    if (tensor[4] == 0 && tensor[5] == 0)
+        plane_principal_values(tensor, principal);
+    else
+        solid_principal_values(tensor, principal);
 }
 
 void fr_material_stress(const fr_material *material, const double strain[FR_TENSOR],
@@ -63,42 +91,82 @@ void fr_material_stress(const fr_material *material, const double strain[FR_TENS
         stress[i] = twice_shear * (strain[i] + (i < FR_AXES ? swelling : 0));
 }
 
-static double positive_norm(const double tensor[FR_TENSOR])
+#define TENSOR_AT(strains, stride, i)                                                              \
+    {                                                                                              \
+        (strains)[i], (strains)[(stride) + (i)], (strains)[2 * (stride) + (i)],                    \
+            (strains)[3 * (stride) + (i)], (strains)[4 * (stride) + (i)],                          \
+            (strains)[5 * (stride) + (i)]                                                          \
+    }
+
+/* The norm of the positive principal values of factor (strain + swelling trace I). */
+FR_INLINE double positive_norm(const double *strains, int stride, int i, double swelling,
+                               double factor, bool plane)
 {
+    const double tensor[FR_TENSOR] = TENSOR_AT(strains, stride, i);
     double principal[FR_AXES];
-    fr_principal_values(tensor, principal);
+    if (plane)
+        plane_principal_values(tensor, principal);
+    else
+        solid_principal_values(tensor, principal);
     double sum = 0;
-    for (int axis = 0; axis < FR_AXES; axis++)
-        sum += larger(principal[axis], 0) * principal[axis];
-    return sqrt(sum);
+#pragma GCC unroll 3
+    for (int axis = 0; axis < FR_AXES; axis++) {
+        const double value = larger(principal[axis] + swelling * trace(tensor), 0);
+        sum += value * value;
+    }
+    return factor * sqrt(sum);
 }
 
-static double modified_von_mises(const double strain[FR_TENSOR], double poisson, double k,
-                                 double shear_factor)
+/* The measures that need no principal values are a I1 + sqrt(b I1^2 + c J2). */
+typedef struct {
+    double a;
+    double b;
+    double c;
+} invariant_form;
+
+static invariant_form form_of(const fr_material *material)
 {
-    const double a = (k - 1) * trace(strain) / (1 - 2 * poisson);
-    const double shear = shear_factor * k / ((1 + poisson) * (1 + poisson));
-    return (a + sqrt(a * a + shear * fr_deviator_invariant(strain))) / (2 * k);
+    const double poisson = material->poisson;
+    if (material->strain == FR_STRAIN_ENERGY)
+        return (invariant_form){0, 1 / (3 * (1 - 2 * poisson)), 2 / (1 + poisson)};
+    const double k = material->strain == FR_STRAIN_VON_MISES ? 1 : material->k;
+    const double a = (k - 1) / ((1 - 2 * poisson) * 2 * k);
+    const double shear = material->strain == FR_STRAIN_MODIFIED_VON_MISES_6K ? 1.5 : 3;
+    return (invariant_form){a, a * a, shear / (k * (1 + poisson) * (1 + poisson))};
+}
+
+FR_INLINE double from_invariants(const double *strains, int stride, int i, invariant_form form)
+{
+    const double tensor[FR_TENSOR] = TENSOR_AT(strains, stride, i);
+    return form.a * trace(tensor) +
+           sqrt(form.b * trace(tensor) * trace(tensor) + form.c * deviator_invariant(tensor));
+}
+
+FR_WIDEST void fr_material_equivalent_strains(const fr_material *material,
+                                              const double *restrict strains, int stride, int count,
+                                              bool plane, double *restrict result)
+{
+    const bool rankine = material->strain == FR_STRAIN_RANKINE;
+    if (!rankine && material->strain != FR_STRAIN_MAZARS) {
+        const invariant_form form = form_of(material);
+        for (int i = 0; i < count; i++)
+            result[i] = from_invariants(strains, stride, i, form);
+        return;
+    }
+    const double swelling = rankine ? material->poisson / (1 - 2 * material->poisson) : 0;
+    const double factor = rankine ? 1 / (1 + material->poisson) : 1;
+    if (plane)
+        for (int i = 0; i < count; i++)
+            result[i] = positive_norm(strains, stride, i, swelling, factor, true);
+    else
+        for (int i = 0; i < count; i++)
+            result[i] = positive_norm(strains, stride, i, swelling, factor, false);
 }
 
 double fr_material_equivalent_strain(const fr_material *material, const double strain[FR_TENSOR])
 {
-    const double poisson = material->poisson;
-    double stress[FR_TENSOR];
-    switch (material->strain) {
-    case FR_STRAIN_MODIFIED_VON_MISES:
-        return modified_von_mises(strain, poisson, material->k, 12);
-    case FR_STRAIN_MODIFIED_VON_MISES_6K:
-        return modified_von_mises(strain, poisson, material->k, 6);
-    case FR_STRAIN_VON_MISES:
-        return modified_von_mises(strain, poisson, 1, 12);
-    case FR_STRAIN_ENERGY:
-        return sqrt(trace(strain) * trace(strain) / (3 * (1 - 2 * poisson)) +
-                    2 * fr_deviator_invariant(strain) / (1 + poisson));
-    case FR_STRAIN_RANKINE:
-        fr_material_stress(material, strain, stress);
-        return positive_norm(stress) / material->young;
-    default:
-        return positive_norm(strain);
-    }
+    double result = 0;
+    fr_material_equivalent_strains(material, strain, 1, 1, strain[4] == 0 && strain[5] == 0,
+                                   &result);
+    return result;
 }

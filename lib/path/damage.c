@@ -40,20 +40,36 @@ void fr_damage_freeze(fr_damage *damage)
         damage->thresholds[cell] = DBL_MAX;
 }
 
-static void take_strains(void *context, int count, const fr_id *cells,
-                         double strains[FR_LANES][FR_TENSOR])
+/* Each measure that a chunk needs is taken of all its places, since lanes cost nothing. */
+static void take_strains(void *context, const fr_strain_chunk *chunk)
 {
     fr_damage *damage = context;
-    for (int lane = 0; lane < count; lane++)
-        damage->driving[cells[lane]] = fr_material_equivalent_strain(
-            fr_phase_material(damage->materials, cells[lane]), strains[lane]);
+    const fr_mesh *mesh = damage->materials->mesh;
+    double values[FR_CHUNK];
+    uint64_t waiting = 0;
+    for (int i = 0; i < chunk->count; i++)
+        waiting |= (uint64_t)(chunk->cells[i] != FR_NONE) << i;
+    while (waiting != 0) {
+        const fr_phase measure =
+            damage->measure[mesh->cell_phase[chunk->cells[__builtin_ctzll(waiting)]]];
+        fr_material_equivalent_strains(&damage->materials->phases[measure], chunk->strains[0],
+                                       FR_CHUNK, chunk->count, mesh->dimension == 2, values);
+        for (uint64_t rest = waiting; rest != 0; rest &= rest - 1) {
+            const int i = __builtin_ctzll(rest);
+            if (damage->one_measure ||
+                damage->measure[mesh->cell_phase[chunk->cells[i]]] == measure) {
+                damage->driving[chunk->cells[i]] = values[i];
+                waiting &= ~((uint64_t)1 << i);
+            }
+        }
+    }
 }
 
 void fr_damage_drive(fr_damage *damage, const double *displacement)
 {
     if (!damage->possible)
         return;
-    fr_operator_strains(damage->cellwise, displacement, take_strains, damage);
+    fr_operator_strains(damage->cellwise, displacement, damage->strained, take_strains, damage);
     for (int i = 0; i < damage->average_count; i++)
         fr_average_apply(&damage->averages[i], damage->driving);
 }

@@ -3,7 +3,7 @@
 #ifndef FR_PATH_DAMAGE_H
 #define FR_PATH_DAMAGE_H
 
-#include "linear/operator.h"
+#include "operator/operator.h"
 #include "model/cell_materials.h"
 #include "nonlocal/average.h"
 
@@ -23,6 +23,9 @@ typedef struct {
     float *rates;       /* dissipation for each unit of further strain */
     float *last_driving;
     float *last_energy_root;
+    bool strained[FR_MAX_PHASES];    /* its strain can drive damage somewhere */
+    fr_phase measure[FR_MAX_PHASES]; /* a phase whose equivalent strain serves for this one */
+    bool one_measure;
     int average_count;
     fr_average averages[FR_MAX_PHASES];
 } fr_damage;

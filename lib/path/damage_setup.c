@@ -34,7 +34,9 @@ static fr_status build_average(fr_average *average, const fr_damage *damage,
 static fr_status check_room(fr_damage *damage, const bool member[FR_MAX_PHASES], fr_study *study)
 {
     const fr_mesh *mesh = damage->materials->mesh;
-    double *share = damage->driving;
+    FR_SCOPED double *share = NULL;
+    if (!FR_NEW(share, damage->count))
+        return FR_NO_MEMORY;
     bool calibrated = false;
     bool bounded = false;
     for (fr_index cell = 0; cell < damage->count; cell++) {
@@ -92,6 +94,29 @@ static fr_status add_averages(fr_damage *damage, fr_study *study)
     return FR_OK;
 }
 
+static void choose_measures(fr_damage *damage, const fr_study *study)
+{
+    const fr_material *phases = damage->materials->phases;
+    const bool all =
+        fr_section_choice(fr_study_section(study, "nonlocal"), "across", 0) == ACROSS_ALL;
+    int first = FR_NONE;
+    damage->one_measure = true;
+    for (int phase = 0; phase < fr_study_phases(study); phase++) {
+        damage->strained[phase] = all || phases[phase].law != FR_LAW_NONE;
+        first = first == FR_NONE && damage->strained[phase] ? phase : first;
+    }
+    for (int phase = 0; first != FR_NONE && phase < fr_study_phases(study); phase++) {
+        const fr_material *own = &phases[phase];
+        int like = first;
+        while (damage->strained[phase] &&
+               (phases[like].strain != own->strain || phases[like].poisson != own->poisson ||
+                phases[like].k != own->k))
+            like++;
+        damage->measure[phase] = (fr_phase)like;
+        damage->one_measure &= like == first;
+    }
+}
+
 fr_status fr_damage_create(fr_damage *damage, const fr_operator *cellwise,
                            const fr_cell_materials *materials, fr_study *study)
 {
@@ -109,6 +134,7 @@ fr_status fr_damage_create(fr_damage *damage, const fr_operator *cellwise,
          !FR_NEW(damage->rates, count) || !FR_NEW(damage->last_driving, count) ||
          !FR_NEW(damage->last_energy_root, count)))
         return FR_NO_MEMORY;
+    choose_measures(damage, study);
     fr_damage_adopt_history(damage);
     const bool averaged = damage->possible && cellwise->model->weights.scale.kind != FR_WEIGHT_NONE;
     return averaged ? add_averages(damage, study) : FR_OK;

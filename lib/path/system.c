@@ -77,8 +77,7 @@ double fr_system_residual(fr_system *system, fr_load_level level, const double *
 {
     const fr_loading *loading = system->loading;
     double *residual = system->residual;
-    fr_operator_forces(&system->cellwise, system->damage.scales, displacement, residual);
-    fr_vector_combine(residual, -1, residual, 0, residual, system->unknowns);
+    fr_operator_forces(&system->cellwise, system->damage.scales, -1, displacement, residual);
     for (fr_index i = 0; i < loading->forces.count; i++)
         residual[loading->forces.items[i].unknown] += term_value(&loading->forces.items[i], level);
     for (fr_index i = 0; i < loading->held.count; i++) {
@@ -143,10 +142,11 @@ fr_status fr_system_return_to_accepted(fr_system *system)
                : FR_OK;
 }
 
-void fr_system_correct(fr_system *system)
+double fr_system_correct(fr_system *system)
 {
-    system->approximate.solve(system->approximate.state, system->residual, system->correction);
     system->solves++;
+    return system->approximate.solve(system->approximate.state, system->residual,
+                                     system->residual_size, system->correction);
 }
 
 static void run_conjugate_gradients(fr_system *system, fr_load_level level, double *displacement,
@@ -157,12 +157,11 @@ static void run_conjugate_gradients(fr_system *system, fr_load_level level, doub
     double *product = system->correction;
     double previous = INFINITY;
     for (int round = 0; round < MAX_LINEAR_ITERATIONS && !fr_system_interrupted(system); round++) {
-        fr_system_correct(system);
-        const double current = fr_vector_dot(system->residual, system->correction, count);
+        const double current = fr_system_correct(system);
         fr_vector_combine(direction, 1, system->correction, current / previous, direction, count);
         previous = current;
-        fr_operator_forces(&system->cellwise, system->damage.scales, direction, product);
-        const double length = current / fr_vector_dot(direction, product, count);
+        const double length = current / fr_operator_forces(&system->cellwise, system->damage.scales,
+                                                           1, direction, product);
         if (!(length > 0 && isfinite(length)))
             return;
         for (fr_index i = 0; i < held->count; i++) {
@@ -170,9 +169,10 @@ static void run_conjugate_gradients(fr_system *system, fr_load_level level, doub
             product[held->unknowns[i]] = 0;
         }
         fr_vector_combine(displacement, 1, displacement, length, direction, count);
-        fr_vector_combine(system->residual, 1, system->residual, -length, product, count);
+        system->residual_size =
+            fr_vector_add_and_measure(system->residual, -length, product, count);
         measure_loads(system, level);
-        if (relative(system, residual_norm(system)) <= system->tolerance / 2)
+        if (relative(system, system->residual_size) <= system->tolerance / 2)
             return;
     }
 }

@@ -59,8 +59,8 @@ fr_status fr_system_renew(fr_system *system);
 /* Forgets any trial, and renews the approximate solve for the last accepted step. */
 fr_status fr_system_return_to_accepted(fr_system *system);
 
-/* correction = the approximate solve of the residual. */
-void fr_system_correct(fr_system *system);
+/* correction = the approximate solve of the residual. Returns the product of the two. */
+double fr_system_correct(fr_system *system);
 
 /* Solves for the current scales, by conjugate gradients from the given displacement. Returns
  * FR_STOPPED if they do not converge. */

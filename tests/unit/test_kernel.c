@@ -2,37 +2,94 @@
 #include "support.h"
 
 #include "base/random.h"
-#include "linear/operator.h"
+#include "operator/block.h"
 
-static void store_strains(void *context, int count, const fr_id *cells,
-                          double strains[FR_LANES][FR_TENSOR])
+enum { SINGLE_VECTORS = 3 };
+
+static void store_strains(void *context, const fr_strain_chunk *chunk)
 {
-    for (int lane = 0; lane < count; lane++)
-        memcpy((double *)context + FR_TENSOR * (fr_index)cells[lane], strains[lane],
-               sizeof strains[lane]);
+    for (int i = 0; i < chunk->count; i++)
+        for (int row = 0; row < FR_TENSOR && chunk->cells[i] != FR_NONE; row++)
+            ((double *)context)[FR_TENSOR * (fr_index)chunk->cells[i] + row] =
+                chunk->strains[row][i];
 }
 
-/* Single-precision forces, forces, energies and strains, one after the other. */
-static double *run_all_jobs(const fr_model *model, fr_kernel kernel)
+static void run_single_jobs(const fr_operator *cellwise, const double *input, double *output)
 {
-    const fr_index unknowns = fr_mesh_unknowns(&model->mesh);
+    const fr_index n = fr_mesh_unknowns(&cellwise->model->mesh);
+    const fr_index length = 3 * n + cellwise->model->mesh.cells.count;
+    FR_SCOPED float *single = (float *)new_numbers(length);
+    FR_SCOPED float *seated = (float *)new_numbers(cellwise->seat_count);
+    FR_SCOPED float *found = (float *)new_numbers(SINGLE_VECTORS * n);
+    for (fr_index i = 0; i < length; i++)
+        single[i] = (float)input[i];
+    fr_operator_seat(cellwise, single + 3 * n, seated);
+    fr_operator_sweep(cellwise, &(fr_sweep){seated, single + n, single + 2 * n, 0.3F}, single,
+                      found);
+    fr_operator_sweep(cellwise, &(fr_sweep){seated, .right = single + n}, single, found + n);
+    fr_operator_diagonal(cellwise, seated, found + 2 * n);
+    for (fr_index i = 0; i < SINGLE_VECTORS * n; i++)
+        output[i] = found[i];
+}
+
+static fr_index output_length(const fr_mesh *mesh)
+{
+    return (SINGLE_VECTORS + 1) * fr_mesh_unknowns(mesh) + (1 + FR_TENSOR) * mesh->cells.count + 1;
+}
+
+/* Two sweeps, the diagonal, forces, energies, strains and the work, one after the other. Sets a
+ * bit of `sides` for each kind of batch. */
+static double *run_all_jobs(const fr_model *model, fr_kernel kernel, unsigned *sides)
+{
+    const fr_index n = fr_mesh_unknowns(&model->mesh);
     const fr_index cells = model->mesh.cells.count;
-    FR_SCOPED double *input = new_numbers(unknowns + cells);
-    FR_SCOPED float *single = (float *)new_numbers(2 * unknowns + cells);
+    FR_SCOPED double *input = new_numbers(3 * n + cells);
     uint64_t seed = 7;
-    for (fr_index i = 0; i < unknowns + cells; i++)
-        input[i] = single[i] = (float)fr_random(&seed);
-    double *output = new_numbers(2 * unknowns + (1 + FR_TENSOR) * cells);
+    for (fr_index i = 0; i < 3 * n + cells; i++)
+        input[i] = fr_random(&seed);
+    double *output = new_numbers(output_length(&model->mesh));
     FR_OWNED(fr_operator_free) fr_operator cellwise = {0};
     assert_ok(fr_operator_build(&cellwise, model, kernel));
-    assert_true(cellwise.block_nodes.count > 1);
-    fr_operator_forces_single(&cellwise, single + unknowns, single, single + unknowns + cells);
-    for (fr_index i = 0; i < unknowns; i++)
-        output[i] = single[unknowns + cells + i] * cellwise.single_unit;
-    fr_operator_forces(&cellwise, input + unknowns, input, output + unknowns);
-    fr_operator_energies(&cellwise, input, output + 2 * unknowns);
-    fr_operator_strains(&cellwise, input, store_strains, output + 2 * unknowns + cells);
+    for (fr_index block = 0; block < cellwise.block_count; block++)
+        for (int batch = 0; batch < cellwise.blocks[block].batch_count; batch++)
+            *sides |= 1U << cellwise.blocks[block].batches[batch].side;
+    run_single_jobs(&cellwise, input, output);
+    double *rest = output + SINGLE_VECTORS * n;
+    bool wanted[FR_MAX_PHASES] = {true, true};
+    output[output_length(&model->mesh) - 1] =
+        fr_operator_forces(&cellwise, input + 3 * n, -1, input, rest) / (double)n;
+    fr_operator_energies(&cellwise, input, rest + n);
+    fr_operator_strains(&cellwise, input, wanted, store_strains, rest + n + cells);
     return output;
+}
+
+/* As a person might number them, so that blocks own few of the nodes that they use. */
+static void shuffle_nodes(fr_mesh *mesh)
+{
+    const fr_index stride = 1000003;
+    FR_SCOPED double *old = fr_duplicate(mesh->positions, fr_mesh_unknowns(mesh), sizeof *old);
+    for (fr_index i = 0; old != NULL && i < fr_mesh_unknowns(mesh); i++)
+        mesh->positions[i / mesh->dimension * stride % mesh->node_count * mesh->dimension +
+                        i % mesh->dimension] = old[i];
+    for (fr_index i = 0; i < fr_lists_total(&mesh->cells); i++)
+        mesh->cells.items[i] = (fr_id)(mesh->cells.items[i] * stride % mesh->node_count);
+}
+
+static unsigned compare_on(fr_kernel kernel, int dimension, const char *setting, bool shuffled)
+{
+    FR_OWNED(fr_document_free) fr_document document;
+    build_random_model(&document, dimension, 3, true, setting);
+    fr_mesh *mesh = &document.model.mesh;
+    if (shuffled)
+        shuffle_nodes(mesh);
+    unsigned sides = 0;
+    FR_SCOPED double *expected = run_all_jobs(&document.model, FR_KERNEL_REFERENCE, &sides);
+    FR_SCOPED double *found = run_all_jobs(&document.model, kernel, &sides);
+    assert_true(fabs(expected[0]) > 1e-4);
+    for (fr_index i = 0; i < output_length(mesh); i++)
+        assert_near(found[i], expected[i],
+                    i < SINGLE_VECTORS * fr_mesh_unknowns(mesh) ? 1e-5 : 1e-12);
+    return sides;
 }
 
 static void compare_with_reference(fr_kernel kernel)
@@ -40,15 +97,11 @@ static void compare_with_reference(fr_kernel kernel)
     if (!fr_kernel_available(kernel))
         skip();
     for (int dimension = 2; dimension <= 3; dimension++) {
-        FR_OWNED(fr_document_free) fr_document document;
-        build_random_model(&document, dimension, 3, true, "image.pixel=1");
-        const fr_mesh *mesh = &document.model.mesh;
-        FR_SCOPED double *expected = run_all_jobs(&document.model, FR_KERNEL_REFERENCE);
-        FR_SCOPED double *found = run_all_jobs(&document.model, kernel);
-        const fr_index unknowns = fr_mesh_unknowns(mesh);
-        assert_true(fabs(expected[0]) > 1e-4);
-        for (fr_index i = 0; i < 2 * unknowns + (1 + FR_TENSOR) * mesh->cells.count; i++)
-            assert_near(found[i], expected[i], i < unknowns ? 1e-5 : 1e-12);
+        const unsigned sides = compare_on(kernel, dimension, "image.pixel=1", false) |
+                               compare_on(kernel, dimension, "tree.max=1", false) |
+                               compare_on(kernel, dimension, "tree.max=1", true) |
+                               compare_on(kernel, dimension, "image.pixel=1 1.5 0.7", false);
+        assert_int_equal(sides, dimension == 2 ? 0x117 : 0x17);
     }
 }
 

@@ -38,10 +38,10 @@ static void solve_inside(const fr_model *model, const fr_held *held, double *dis
     assert_ok(fr_operator_build(&cellwise, model, FR_KERNEL_AUTO));
     assert_ok(fr_direct_create(&direct, &cellwise, held));
     assert_ok(direct.renew(direct.state, scales));
-    fr_operator_forces(&cellwise, scales, displacement, forces);
+    fr_operator_forces(&cellwise, scales, 1, displacement, forces);
     for (fr_index i = 0; i < fr_mesh_unknowns(mesh); i++)
         forces[i] *= held->axes[i / mesh->dimension] == 0;
-    direct.solve(direct.state, forces, correction);
+    direct.solve(direct.state, forces, 1, correction);
     for (fr_index i = 0; i < fr_mesh_unknowns(mesh); i++)
         displacement[i] -= correction[i];
 }

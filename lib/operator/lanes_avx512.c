@@ -2,5 +2,5 @@
 #ifdef __x86_64__
 #define VECTOR_BYTES 64
 #define ENTRY fr_lanes_avx512
-#include "linear/lanes.inc"
+#include "operator/lanes.inc"
 #endif

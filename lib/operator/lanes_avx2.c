@@ -2,5 +2,5 @@
 #ifdef __x86_64__
 #define VECTOR_BYTES 32
 #define ENTRY fr_lanes_avx2
-#include "linear/lanes.inc"
+#include "operator/lanes.inc"
 #endif
