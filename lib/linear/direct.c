@@ -3,7 +3,7 @@
 
 #include "base/memory.h"
 #include "base/vector.h"
-#include "linear/cholesky.h"
+#include "sparse/cholesky.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 #ifndef FR_LINEAR_HIERARCHY_H
 #define FR_LINEAR_HIERARCHY_H
 
-#include "linear/cholesky.h"
+#include "sparse/cholesky.h"
 #include "linear/level.h"
 
 enum { FR_MOST_LEVELS = 30 };

@@ -1,4 +1,4 @@
-#include "linear/cholesky.h"
+#include "sparse/cholesky.h"
 
 #include "base/memory.h"
 #include "base/parallel.h"

@@ -1,7 +1,7 @@
 /* A sparse Cholesky factor, from CHOLMOD, of a matrix with one small block for each pair of nodes.
  */
-#ifndef FR_LINEAR_CHOLESKY_H
-#define FR_LINEAR_CHOLESKY_H
+#ifndef FR_SPARSE_CHOLESKY_H
+#define FR_SPARSE_CHOLESKY_H
 
 #include "base/lists.h"
 
