@@ -17,13 +17,18 @@ static double modulus(const char *text)
     return fr_formula_value(&formula, 1);
 }
 
+static bool is_bare_modulus(const fr_entry *entry)
+{
+    return strcmp(entry->key->name, "young") == 0 && !entry->spelling.had_unit;
+}
+
 /* A soft phase beside one in the thousands shows that the user counts in MPa. */
 static bool has_stiff_phase(const fr_settings *typed)
 {
     FR_EACH_SECTION (phase, typed, "phase")
-        for (const fr_entry *entry = phase->entries; entry < phase->entries + phase->count; entry++)
-            if (strcmp(entry->key->name, "young") == 0 && !entry->spelling.had_unit &&
-                strtod(entry->value, NULL) >= STIFFEST_IN_GPA)
+        for (fr_index i = 0; i < phase->count; i++)
+            if (is_bare_modulus(&phase->entries[i]) &&
+                strtod(phase->entries[i].value, NULL) >= STIFFEST_IN_GPA)
                 return true;
     return false;
 }
@@ -60,7 +65,7 @@ void fr_doubts_raise(fr_study *study, const fr_settings *typed)
                               "%s %s has a comma, and is read as '%.200s'\n"
                               "write decimals with a point, and lists with blanks",
                               section->title, entry->key->name, entry->value);
-            if (strcmp(entry->key->name, "young") == 0 && !entry->spelling.had_unit)
+            if (is_bare_modulus(entry))
                 doubt_modulus(study, section, entry->value, in_mpa);
         }
     }

@@ -136,11 +136,12 @@ static void add_term(fr_text *plain, const term *item)
 {
     if (item->axis != 0)
         fr_text_add(plain, "%c=", item->axis);
-    /* A point at either end would run into the two dots of a range. */
-    const bool is_bare = item->word[0] == '.' || item->word[item->length - 1] == '.';
+    /* A point at either end would run into the dots of a range, and 1 002 looks like thousands. */
+    const bool is_odd = item->word[0] == '.' || item->word[item->length - 1] == '.' ||
+                        (item->word[0] == '0' && isdigit((unsigned char)item->word[1]));
     if (item->is_number && item->unit != NULL)
         fr_text_add(plain, "%s", fr_exact(fr_unit_convert(item->unit, item->value)).digits);
-    else if (is_bare)
+    else if (is_odd)
         fr_text_add(plain, "%s", fr_exact(item->value).digits);
     else
         fr_text_add_bytes(plain, item->word, (fr_index)item->length);

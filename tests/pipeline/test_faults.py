@@ -147,3 +147,9 @@ def test_output_spares_cases_scans_and_slices():
 
 def test_closed_standard_error_does_not_reach_the_output():
     shell(f"{first_stage(BLOCK)} -o a.tree && img2tree -c case.ini -o b.tree 2>&- && cmp a.tree b.tree")
+
+
+@large
+def test_too_few_addresses_for_openblas_is_no_hang():
+    shell(f"{first_stage(BLOCK)} | (ulimit -v 150000; tree2mesh -o a.mesh)")
+    assert "raise ulimit -v" in shell("ulimit -v 150000; solve -o out a.mesh", 1).stderr

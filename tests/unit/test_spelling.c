@@ -62,7 +62,7 @@ TEST(commas_with_one_reading)
         {"phase.a.young=6850*(GREY/255)^1,49", "6850*(grey/255)^1.49"},
         {"phase.a.young=max(100,2*grey)", "max(100,2*grey)"},
         {"phase.a.values=0,5..1,5", "0.5..1.5"},
-        {"phase.a.values=1, 2, 7..9", "1 2 7..9"},
+        {"phase.a.values=1, 002, 7..9", "1 2 7..9"},
         {"image.pixel=0,5 0,25", "0.5 0.25"},
         {"image.crop=0 : 100,200:300", "0:100 200:300"},
         {"fix.a.where=x=1,5,y=2", "x=1.5 y=2"},
