@@ -81,7 +81,12 @@ $(BUILD)/bench/%: $(call objects,tests/bench/%.c) $(BUILD)/libfractree.a
 	@mkdir -p $(@D)
 	@$(CC) -fopenmp $(CFLAGS) $(LDFLAGS) $^ $(LIBRARIES) -o $@
 
-$(BUILD)/fuzzers/%: $(call objects,tests/fuzz/%.c) $(BUILD)/libfractree.a
+# No parser calls the solver, whose kernels are slow to compile with so much instrumentation.
+$(BUILD)/libparsers.a: $(call objects,$(filter-out lib/operator/%,$(LIBRARY_SOURCES)))
+	@rm -f $@
+	@$(AR) rcs $@ $^
+
+$(BUILD)/fuzzers/%: $(call objects,tests/fuzz/%.c) $(BUILD)/libparsers.a
 	@mkdir -p $(@D)
 	@$(CC) -fopenmp $(CFLAGS) -fsanitize=fuzzer $(LDFLAGS) $^ $(LIBRARIES) -o $@
 
