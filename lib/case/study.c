@@ -1,5 +1,6 @@
 #include "case/study.h"
 
+#include "base/machine.h"
 #include "base/memory.h"
 
 #include <math.h>
@@ -185,6 +186,12 @@ fr_status fr_study_write(const fr_study *study, const fr_writer *writer)
     if (scan->specimen.pixels > 0)
         fr_writer_numbers(writer, "specimen", FR_F64, 1, SPECIMEN_COLUMNS, &scan->specimen);
     return FR_OK;
+}
+
+fr_status fr_study_check_memory(const fr_study *study, const char *work, double bytes)
+{
+    const fr_index bin = (fr_index)fr_section_number(fr_study_section(study, "image"), "bin", 1);
+    return fr_machine_check_memory(work, bytes, study->scan.dimension, study->scan.size, bin);
 }
 
 void fr_study_free(fr_study *study)

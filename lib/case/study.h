@@ -86,6 +86,10 @@ fr_region fr_scan_extent(const fr_scan *scan);
 
 fr_status fr_study_take(fr_study *study, fr_bundle *bundle);
 fr_status fr_study_write(const fr_study *study, const fr_writer *writer);
+
+/* Refuses `work` on the scan, such as "the mesh", if its peak will not fit in memory. */
+fr_status fr_study_check_memory(const fr_study *study, const char *work, double bytes);
+
 void fr_study_free(fr_study *study);
 
 #endif

@@ -4,7 +4,12 @@
 #include "base/memory.h"
 #include "mesh/pieces.h"
 
+#include <string.h>
+
 enum { FLAG_SETS = 1 << 12, BOXES = 27, TIERS = FR_MAX_LEVEL / 2 + 1 };
+
+/* The nodes of a brick of pixels: along a side, and in all. */
+enum { NEAR_SIDE = FR_BRICK_SIDE + 1, NEAR_NODES = NEAR_SIDE * NEAR_SIDE * NEAR_SIDE };
 
 /* The tree, its index, the pieces and the mesh; hanging nodes take the margin. */
 static const double cell_bytes[] = {[2] = 100, [3] = 150};
@@ -15,7 +20,7 @@ typedef struct {
     uint8_t frame;
     fr_id shape;
     int node_count;
-    uint8_t in_brick[1 << FR_AXES]; /* each corner of a pixel, as an offset in a brick */
+    uint8_t near[1 << FR_AXES]; /* each corner of a pixel, as an offset among the near nodes */
     uint8_t halves[FR_MAX_SHAPE_NODES]
                   [FR_AXES]; /* each node, in half cells from the lowest corner */
 } placement;
@@ -33,7 +38,10 @@ typedef struct {
     const fr_scan *scan;
     fr_tree_index index;
     fr_bricks nodes[TIERS];
-    fr_index first_node; /* of the current piece */
+    fr_index first_node;          /* of the current piece */
+    fr_coordinate brick[FR_AXES]; /* of the last single pixel of that piece */
+    fr_id near[NEAR_NODES];       /* that brick's nodes, or FR_NONE for those not yet looked up */
+    fr_index position_capacity;
     fr_index shape_capacity;
     placement *placements;
     uint16_t *flags; /* of each cell of the mesh */
@@ -72,6 +80,11 @@ static void list_neighbours(neighbour *next, int dimension)
     }
 }
 
+static int near_offset(int x, int y, int z)
+{
+    return x + NEAR_SIDE * (y + NEAR_SIDE * z);
+}
+
 /* Adds the shape with these flags, and places every set of flags that is a turned copy of it. */
 static fr_status add_shape(mesher *state, unsigned flags)
 {
@@ -97,8 +110,8 @@ static fr_status add_shape(mesher *state, unsigned flags)
                 place->halves[node][axis] = (uint8_t)(2 * turned[axis] + 1);
             const uint8_t *halves = place->halves[node];
             if (node < 1 << mesh->dimension)
-                place->in_brick[node] =
-                    (uint8_t)fr_brick_offset(halves[0] / 2, halves[1] / 2, halves[2] / 2);
+                place->near[node] =
+                    (uint8_t)near_offset(halves[0] / 2, halves[1] / 2, halves[2] / 2);
         }
     }
     mesh->shape_count++;
@@ -150,13 +163,50 @@ FR_INLINE fr_id *node_place(mesher *state, fr_coordinate x, fr_coordinate y, fr_
     return fr_bricks_place(&state->nodes[tier], x >> 2 * tier, y >> 2 * tier, z >> 2 * tier);
 }
 
-/* Pieces that meet only at an edge or a corner get nodes of their own there. */
-FR_INLINE fr_id number_node(fr_id *place, fr_index first_node, fr_index *count)
+/* Nodes are numbered as they are first met. Pieces that meet only at an edge or a corner get nodes
+ * of their own there. FR_NONE when out of memory. */
+FR_INLINE fr_id number_node(mesher *state, const fr_coordinate corner[FR_AXES],
+                            const uint8_t halves[FR_AXES], int level)
 {
-    const bool fresh = *place < first_node;
-    *place = fresh ? (fr_id)*count : *place;
-    *count += fresh;
-    return *place;
+    fr_mesh *mesh = state->mesh;
+    const fr_coordinate x = corner[0] + (halves[0] << level >> 1);
+    const fr_coordinate y = corner[1] + (halves[1] << level >> 1);
+    const fr_coordinate z = corner[2] + (halves[2] << level >> 1);
+    fr_id *place = node_place(state, x, y, z);
+    if (place == NULL)
+        return FR_NONE;
+    if (*place >= state->first_node)
+        return *place;
+    /* In 2D the next node overwrites z. */
+    double *position = mesh->positions + mesh->node_count * mesh->dimension;
+    position[0] = x;
+    position[1] = y;
+    position[2] = z;
+    return *place = (fr_id)mesh->node_count++;
+}
+
+/* Single pixels come brick by brick, and share most of their nodes. */
+FR_INLINE bool number_pixel(mesher *state, const fr_coordinate at[FR_AXES], fr_id *nodes)
+{
+    const placement *place = &state->placements[0];
+    fr_coordinate *brick = state->brick;
+    if (((at[0] ^ brick[0]) | (at[1] ^ brick[1]) | (at[2] ^ brick[2])) >= FR_BRICK_SIDE) {
+        memcpy(brick, at, sizeof state->brick);
+        memset(state->near, 0xFF, sizeof state->near);
+    }
+    fr_id *near = state->near + near_offset(at[0] & 3, at[1] & 3, at[2] & 3);
+    const int corners = place->node_count;
+#pragma GCC unroll 8
+    for (int node = 0; node < 1 << FR_AXES; node++) {
+        if (node == corners)
+            break;
+        fr_id *number = near + place->near[node];
+        if (*number == FR_NONE &&
+            (*number = number_node(state, at, place->halves[node], 0)) == FR_NONE)
+            return false;
+        nodes[node] = *number;
+    }
+    return true;
 }
 
 static fr_status number_cell(mesher *state, fr_index cell, fr_index leaf)
@@ -165,48 +215,22 @@ static fr_status number_cell(mesher *state, fr_index cell, fr_index leaf)
     const placement *place = &state->placements[state->flags[cell]];
     const int level = state->tree->levels[leaf];
     fr_id *nodes = mesh->cells.items + mesh->cells.start[cell];
-    fr_index count = mesh->node_count;
     fr_coordinate at[FR_AXES];
     fr_tree_corner(state->tree, mesh->dimension, leaf, at);
-    if (count > FR_ID_MAX - FR_MAX_SHAPE_NODES)
+    if (mesh->node_count > FR_ID_MAX - FR_MAX_SHAPE_NODES)
         return FR_REFUSE("the mesh would have more than %d nodes\n"
                          "make the specimen smaller with [image] crop or bin",
                          FR_ID_MAX);
-    const int offset = fr_brick_offset(at[0], at[1], at[2]);
-    const bool in_one_brick = level == 0 && offset != 0 && (offset & offset >> 1 & 0x15) == 0;
-    fr_id *brick = in_one_brick ? fr_bricks_around(state->nodes, at[0], at[1], at[2], true) : NULL;
-    for (int node = 0; node < place->node_count; node++) {
-        const uint8_t *halves = place->halves[node];
-        fr_id *number = brick != NULL ? brick + offset + place->in_brick[node]
-                                      : node_place(state, at[0] + (halves[0] << level >> 1),
-                                                   at[1] + (halves[1] << level >> 1),
-                                                   at[2] + (halves[2] << level >> 1));
-        if (number == NULL)
+    const fr_index needed = (mesh->node_count + FR_MAX_SHAPE_NODES) * mesh->dimension + 1;
+    if (needed > state->position_capacity &&
+        !FR_RESERVE(mesh->positions, state->position_capacity, needed))
+        return FR_NO_MEMORY;
+    if (level == 0)
+        return number_pixel(state, at, nodes) ? FR_OK : FR_NO_MEMORY;
+    for (int node = 0; node < place->node_count; node++)
+        if ((nodes[node] = number_node(state, at, place->halves[node], level)) == FR_NONE)
             return FR_NO_MEMORY;
-        nodes[node] = number_node(number, state->first_node, &count);
-    }
-    mesh->node_count = count;
     return FR_OK;
-}
-
-/* Nodes are numbered as they are first met, so each new one is the next. */
-static fr_index locate_nodes(const mesher *state, fr_index cell, fr_index leaf, fr_index next)
-{
-    const fr_mesh *mesh = state->mesh;
-    const placement *place = &state->placements[state->flags[cell]];
-    const int level = state->tree->levels[leaf];
-    const fr_id *nodes = fr_lists_at(&mesh->cells, cell);
-    fr_coordinate at[FR_AXES];
-    fr_tree_corner(state->tree, mesh->dimension, leaf, at);
-    for (int node = 0; node < place->node_count; node++) {
-        if (nodes[node] != next)
-            continue;
-        for (int axis = 0; axis < fr_axes(mesh->dimension); axis++)
-            mesh->positions[next * mesh->dimension + axis] =
-                at[axis] + (place->halves[node][axis] << level >> 1);
-        next++;
-    }
-    return next;
 }
 
 static void free_nodes(mesher *state)
@@ -221,21 +245,19 @@ static fr_status make_nodes(mesher *state, const fr_pieces *pieces)
     const fr_lists *leaves = &pieces->cells;
     for (int tier = 0; tier < TIERS; tier++)
         state->nodes[tier].dimension = mesh->dimension;
-    if (!FR_NEW(mesh->cells.items, fr_lists_total(&mesh->cells)))
+    /* Few meshes have more than three nodes to two cells. */
+    state->position_capacity = mesh->cells.count * 3 / 2 * mesh->dimension;
+    if (!FR_NEW(mesh->cells.items, fr_lists_total(&mesh->cells)) ||
+        !FR_NEW(mesh->positions, state->position_capacity))
         return FR_NO_MEMORY;
     for (fr_index piece = 0, cell = 0; piece < leaves->count; piece++) {
         state->first_node = mesh->node_count;
+        state->brick[0] = INT32_MAX;
         for (fr_index i = leaves->start[piece]; pieces->kept[piece] && i < leaves->start[piece + 1];
              i++)
             FR_TRY(number_cell(state, cell++, leaves->items[i]));
     }
-    free_nodes(state);
-    if (!FR_NEW(mesh->positions, fr_mesh_unknowns(mesh)))
-        return FR_NO_MEMORY;
-    for (fr_index piece = 0, cell = 0, next = 0; piece < leaves->count; piece++)
-        for (fr_index i = leaves->start[piece]; pieces->kept[piece] && i < leaves->start[piece + 1];
-             i++)
-            next = locate_nodes(state, cell++, leaves->items[i], next);
+    FR_TRIM(mesh->positions, fr_mesh_unknowns(mesh));
     return FR_OK;
 }
 
@@ -243,8 +265,8 @@ static fr_status build(mesher *state, fr_study *study)
 {
     fr_mesh *mesh = state->mesh;
     FR_OWNED(fr_pieces_free) fr_pieces pieces = {0};
-    FR_TRY(fr_tree_check_memory("the mesh",
-                                (double)state->tree->count * cell_bytes[mesh->dimension], study));
+    FR_TRY(fr_study_check_memory(study, "the mesh",
+                                 (double)state->tree->count * cell_bytes[mesh->dimension]));
     FR_TRY(fr_tree_index_build(&state->index, state->tree, mesh->dimension));
     FR_TRY(fr_pieces_find(&pieces, state->tree, &state->index, study));
     mesh->dropped = pieces.dropped;

@@ -1,6 +1,7 @@
 #include "mesh/mesh.h"
 
 #include "base/memory.h"
+#include "base/parallel.h"
 
 #include <math.h>
 #include <string.h>
@@ -106,36 +107,78 @@ static fr_status take_shapes(fr_mesh *mesh, fr_bundle *bundle)
     return FR_OK;
 }
 
-static bool matches_shape(const fr_mesh *mesh, const fr_scan *scan, fr_index cell)
+/* Where the nodes lie from a cell's lowest corner. Most cells are like the one before. */
+typedef struct {
+    fr_id shape;
+    int frame;
+    float size;
+    bool fits;
+    int lowest; /* the node at that corner */
+    double offsets[FR_MAX_SHAPE_NODES][FR_AXES];
+} layout;
+
+static void lay_out(layout *like, const fr_mesh *mesh, const fr_scan *scan, fr_index cell)
 {
+    like->shape = mesh->cell_shape[cell];
+    like->frame = mesh->cell_frame[cell];
+    like->size = mesh->cell_size[cell];
+    like->fits = like->size >= 0x1p-20 && fr_frame_fits(like->frame, mesh->dimension, scan->pixel);
     const fr_shape *shape = fr_mesh_shape(mesh, cell);
-    const double size = mesh->cell_size[cell];
-    const int frame = mesh->cell_frame[cell];
-    if (size < 0x1p-20 || !fr_frame_fits(frame, mesh->dimension, scan->pixel))
-        return false;
-    double centre[FR_AXES];
-    whole_centre(mesh, cell, centre);
-    bool matches = true;
-    for (int node = 0; node < shape->node_count; node++) {
-        const double *at = fr_mesh_position(mesh, fr_lists_at(&mesh->cells, cell)[node]);
-        for (int local = 0; local < mesh->dimension; local++) {
-            const int axis = fr_frames[frame].axis[local];
-            const double offset = fr_frames[frame].sign[local] * size * shape->nodes[node][local];
-            matches &= fabs(at[axis] - centre[axis] - offset) <= 1e-9 * size && at[axis] >= 0 &&
-                       at[axis] <= scan->size[axis];
+    for (int node = 0; like->fits && node < shape->node_count; node++) {
+        double *offset = like->offsets[node];
+        double sum = 0;
+        fr_frame_turn(like->frame, shape->nodes[node], offset, mesh->dimension);
+        for (int axis = 0; axis < fr_axes(mesh->dimension); axis++) {
+            offset[axis] = (offset[axis] + 0.5) * like->size;
+            sum += offset[axis];
         }
+        if (sum == 0)
+            like->lowest = node;
     }
+}
+
+FR_INLINE bool matches_layout(const layout *like, const fr_mesh *mesh, const fr_scan *scan,
+                              fr_index cell, int dimension)
+{
+    const fr_id *nodes = fr_lists_at(&mesh->cells, cell);
+    const double *corner = mesh->positions + (fr_index)nodes[like->lowest] * dimension;
+    double errors[FR_AXES] = {0};
+    for (fr_index node = 0; node < fr_lists_length(&mesh->cells, cell); node++) {
+        const double *at = mesh->positions + (fr_index)nodes[node] * dimension;
+        for (int axis = 0; axis < dimension; axis++)
+            errors[axis] += fabs(at[axis] - corner[axis] - like->offsets[node][axis]);
+    }
+    bool matches = errors[0] + errors[1] + errors[2] <= 1e-8 * like->size;
+    for (int axis = 0; axis < dimension; axis++)
+        matches &= (corner[axis] >= 0) & (corner[axis] + like->size <= scan->size[axis]);
     return matches;
+}
+
+/* INT64_MAX if there is none. */
+FR_WIDEST static fr_index find_bad_cell(const fr_mesh *mesh, const fr_study *study, int slice)
+{
+    const int phases = fr_study_phases(study);
+    const fr_scan *scan = &study->scan;
+    const fr_index end = fr_slice_start(mesh->cells.count, slice + 1);
+    layout like = {.shape = FR_NONE};
+    for (fr_index cell = fr_slice_start(mesh->cells.count, slice); cell < end; cell++) {
+        if (mesh->cell_shape[cell] != like.shape || mesh->cell_frame[cell] != like.frame ||
+            mesh->cell_size[cell] != like.size)
+            lay_out(&like, mesh, scan, cell);
+        if (mesh->cell_phase[cell] >= phases || !like.fits ||
+            !(mesh->dimension == 2 ? matches_layout(&like, mesh, scan, cell, 2)
+                                   : matches_layout(&like, mesh, scan, cell, FR_AXES)))
+            return cell;
+    }
+    return INT64_MAX;
 }
 
 static fr_status check_cells(const fr_mesh *mesh, const fr_study *study, const fr_bundle *bundle)
 {
-    const int phases = fr_study_phases(study);
     fr_index first_bad = INT64_MAX;
-#pragma omp parallel for reduction(min : first_bad)
-    for (fr_index cell = 0; cell < mesh->cells.count; cell++)
-        if (mesh->cell_phase[cell] >= phases || !matches_shape(mesh, &study->scan, cell))
-            first_bad = fr_min(first_bad, cell);
+#pragma omp parallel for reduction(min : first_bad) if (mesh->cells.count > FR_PARALLEL_FROM)
+    for (int slice = 0; slice < FR_SLICES; slice++)
+        first_bad = fr_min(first_bad, find_bad_cell(mesh, study, slice));
     if (first_bad != INT64_MAX)
         return FR_INVALID(
             bundle,
@@ -145,11 +188,12 @@ static fr_status check_cells(const fr_mesh *mesh, const fr_study *study, const f
     FR_SCOPED bool *used = NULL;
     if (!FR_NEW(used, mesh->node_count))
         return FR_NO_MEMORY;
-    for (fr_index i = 0; i < fr_lists_total(&mesh->cells); i++)
-        used[mesh->cells.items[i]] = true;
-    for (fr_index node = 0; node < mesh->node_count; node++)
-        if (!used[node])
-            return FR_INVALID(bundle, "node %ld belongs to no cell", (long)node);
+    const fr_id *nodes = mesh->cells.items;
+    for (fr_index i = 0, total = fr_lists_total(&mesh->cells); i < total; i++)
+        used[nodes[i]] = true;
+    const bool *unused = memchr(used, false, (size_t)mesh->node_count);
+    if (unused != NULL)
+        return FR_INVALID(bundle, "node %ld belongs to no cell", (long)(unused - used));
     return FR_OK;
 }
 
@@ -179,9 +223,11 @@ fr_status fr_mesh_take(fr_mesh *mesh, const fr_study *study, fr_bundle *bundle, 
         return FR_INVALID(bundle, "it needs 1 to %d cells and nodes", FR_ID_MAX);
     if (!FR_NEW(cells->start, cells->count + 1))
         return FR_NO_MEMORY;
-    for (fr_index cell = 0; cell < cells->count; cell++)
-        cells->start[cell + 1] = cells->start[cell] + fr_mesh_shape(mesh, cell)->node_count;
-    fr_index total = fr_lists_total(cells);
+    fr_index total = 0;
+    for (fr_index cell = 0; cell < cells->count; cell++) {
+        total += fr_mesh_shape(mesh, cell)->node_count;
+        cells->start[cell + 1] = total;
+    }
     FR_TRY(fr_bundle_take_ids(bundle, "cell.nodes", &total, mesh->node_count, &cells->items));
     return check_cells(mesh, study, bundle);
 }

@@ -37,6 +37,10 @@ fr_status fr_mesh_split_cells(fr_mesh *mesh)
     if (!REPEAT(mesh->cell_shape) || !REPEAT(mesh->cell_frame) || !REPEAT(mesh->cell_size) ||
         !REPEAT(mesh->cell_phase) || !REPEAT(mesh->cell_grey))
         return FR_NO_MEMORY;
+    if (!FR_RESERVE(mesh->cells.start, mesh->cells.start_capacity, count * parts + 2) ||
+        !FR_RESERVE(mesh->cells.items, mesh->cells.item_capacity,
+                    fr_lists_total(&cells) * parts + 1))
+        return FR_NO_MEMORY;
     for (fr_index i = 0; i < count * parts; i++)
         FR_TRY(fr_lists_append(&mesh->cells, fr_lists_at(&cells, i / parts),
                                fr_lists_length(&cells, i / parts)));

@@ -14,34 +14,43 @@ typedef struct {
     int places;
 } piece_facts;
 
-/* Each pair is met from its smaller cell, or from the lower of two equal ones. */
+/* Each pair is met from its smaller cell, or from the higher of two equal ones. In a tree's usual
+ * order that one comes later, so a cell mostly just takes its neighbours' common root. */
+FR_INLINE void join_cell(fr_id *parent, const fr_tree *tree, fr_tree_index *index, int dimension,
+                         fr_id cell)
+{
+    const int level = tree->levels[cell];
+    fr_coordinate corner[FR_AXES];
+    fr_tree_corner(tree, dimension, cell, corner);
+    const fr_coordinate box[FR_AXES] = {corner[0] >> level, corner[1] >> level, corner[2] >> level};
+    const fr_id *own = fr_bricks_around(&index->levels[level], box[0], box[1], box[2], false) +
+                       fr_brick_offset(box[0], box[1], box[2]);
+#pragma GCC unroll 3
+    for (int axis = 0; axis < dimension; axis++) {
+        const int x = axis == 0;
+        const int y = axis == 1;
+        const int z = axis == 2;
+        const fr_id equal =
+            box[axis] % FR_BRICK_SIDE != 0
+                ? own[-fr_brick_offset(x, y, z)]
+                : fr_tree_index_find(index, level, box[0] - x, box[1] - y, box[2] - z);
+        if (equal >= 0 && parent[equal] != parent[cell])
+            fr_sets_join(parent, cell, equal);
+        const int out = (box[axis] & 1) != 0 ? 1 : -1;
+        const fr_id larger = fr_tree_index_find(index, level + 1, (box[0] >> 1) + out * x,
+                                                (box[1] >> 1) + out * y, (box[2] >> 1) + out * z);
+        if (larger >= 0 && parent[larger] != parent[cell])
+            fr_sets_join(parent, cell, larger);
+    }
+}
+
 static void join_neighbours(fr_id *parent, const fr_tree *tree, fr_tree_index *index, int dimension)
 {
-    for (fr_id cell = 0; cell < tree->count; cell++) {
-        const int level = tree->levels[cell];
-        fr_coordinate corner[FR_AXES];
-        fr_tree_corner(tree, dimension, cell, corner);
-        const fr_coordinate box[FR_AXES] = {corner[0] >> level, corner[1] >> level,
-                                            corner[2] >> level};
-#pragma GCC unroll 3
-        for (int axis = 0; axis < FR_AXES; axis++) {
-            const int x = axis == 0;
-            const int y = axis == 1;
-            const int z = axis == 2;
-            if (axis >= dimension)
-                continue;
-            const fr_id equal =
-                fr_tree_index_find(index, level, box[0] + x, box[1] + y, box[2] + z);
-            if (equal >= 0 && parent[equal] != parent[cell])
-                fr_sets_join(parent, cell, equal);
-            const int out = (box[axis] & 1) != 0 ? 1 : -1;
-            const fr_id larger =
-                fr_tree_index_find(index, level + 1, (box[0] >> 1) + out * x,
-                                   (box[1] >> 1) + out * y, (box[2] >> 1) + out * z);
-            if (larger >= 0)
-                fr_sets_join(parent, cell, larger);
-        }
-    }
+    for (fr_id cell = 0; cell < tree->count; cell++)
+        if (dimension == 2)
+            join_cell(parent, tree, index, 2, cell);
+        else
+            join_cell(parent, tree, index, FR_AXES, cell);
 }
 
 static piece_facts measure(const fr_tree *tree, const fr_lists *pieces, fr_index piece,

@@ -83,6 +83,16 @@ static fr_status build_patterns(fr_model *model, const fr_study *study)
                              : solve_pattern(model, study, failed, poisson[pattern_phase[failed]]);
 }
 
+/* Parts repeat a cell's rows, while the whole cells are still held. */
+static double peak_bytes(const fr_mesh *mesh, bool split)
+{
+    enum { CELL_BYTES = 26 }; /* its rows in the mesh and the model, but for its nodes */
+    const double cells = (double)mesh->cells.count * CELL_BYTES +
+                         (double)fr_lists_total(&mesh->cells) * sizeof(fr_id);
+    return (double)fr_mesh_unknowns(mesh) * sizeof(double) +
+           cells * (1 + (split ? 1 << mesh->dimension : 0));
+}
+
 fr_status fr_model_assemble(fr_model *model, fr_study *study)
 {
     const fr_mesh *mesh = &model->mesh;
@@ -95,6 +105,7 @@ fr_status fr_model_assemble(fr_model *model, fr_study *study)
         fr_study_note(study, FR_NOTE, "[nonlocal] %s has no effect with weight = %s", unused,
                       fr_section_text(section, "weight"));
     const bool split = fr_section_choice(fr_study_section(study, "model"), "points", 0) != 0;
+    FR_TRY(fr_study_check_memory(study, "the model", peak_bytes(mesh, split)));
     FR_TRY(fr_weights_build(&model->weights, study, fr_mesh_smallest_cell(mesh) / (split ? 2 : 1)));
     if (split)
         FR_TRY(fr_mesh_split_cells(&model->mesh));

@@ -17,13 +17,41 @@ static fr_status take_columns(fr_curve *curve, fr_bundle *bundle)
     return FR_OK;
 }
 
+/* The first large array of each format tells its size. A mesh has no more cells than nodes, and
+ * two steps of a result are held at a time. */
+static double forecast(fr_kind kind, const fr_array *array)
+{
+    const double columns = (double)array->columns;
+    if (strcmp(array->name, kind == FR_TREE ? "cell.corner" : "node.position") != 0)
+        return 0;
+    if (kind == FR_TREE)
+        return (double)array->rows * (4 * columns + 6);
+    const double cell = 24 + (columns == 2 ? 16 : 32);
+    const double step = 16 * columns + 16;
+    return (double)array->rows * (8 * columns + cell + (kind == FR_RESULT ? 2 * step : 0));
+}
+
+/* The study comes first in a file, so a refusal can name the bin and the crop that would fit. */
+static fr_status read_arrays(fr_bundle *bundle, fr_reader *reader, fr_study *study)
+{
+    reader->forecast = forecast;
+    const fr_status status = fr_bundle_read(bundle, reader);
+    if (status == FR_OK || (reader->needed > 0 && fr_bundle_has(bundle, "solid.high")))
+        FR_TRY(fr_study_take(study, bundle));
+    if (reader->needed > 0 && study->scan.dimension > 0) {
+        char work[FR_NAME_SIZE];
+        snprintf(work, sizeof work, "reading the %s", fr_kind_name(reader->kind));
+        FR_TRY(fr_study_check_memory(study, work, reader->needed));
+    }
+    return status;
+}
+
 fr_status fr_document_read(fr_document *document, fr_reader *reader)
 {
     FR_OWNED(fr_bundle_free) fr_bundle bundle = {0};
     fr_study *study = &document->study;
     document->kind = reader->kind;
-    FR_TRY(fr_bundle_read(&bundle, reader));
-    FR_TRY(fr_study_take(study, &bundle));
+    FR_TRY(read_arrays(&bundle, reader, study));
     if (reader->kind == FR_TREE)
         FR_TRY(fr_tree_take(&document->tree, study, &bundle));
     else if (reader->kind == FR_MESH)

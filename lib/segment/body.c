@@ -6,6 +6,9 @@
 #define SPECK 0.05
 #define DUST 0.002
 
+/* A piece that the image's frame cuts is probably part of something larger. */
+enum { CUT_WEIGHT = 10 };
+
 enum { LEAST_LAYERS_BEHIND = 3, LAYERS_BEHIND_SHARE = 10 };
 
 /* A sliver as wide as the specimen, or a thread as long, is a part of it however thin it is. */
@@ -27,7 +30,16 @@ static void surround(fr_body *body)
                          body->pieces.boxes[piece].along[axis].end);
 }
 
-static void find_specks(fr_body *body)
+static bool meets_frame(const fr_box *piece, const fr_phase_map *map)
+{
+    bool meets = false;
+    for (int axis = 0; axis < FR_AXES; axis++)
+        meets |= map->size[axis] > 1 &&
+                 (piece->along[axis].first == 0 || piece->along[axis].end == map->size[axis]);
+    return meets;
+}
+
+static void find_specks(fr_body *body, const fr_phase_map *map)
 {
     const fr_regions *pieces = &body->pieces;
     const fr_box *largest = pieces->boxes;
@@ -44,7 +56,8 @@ static void find_specks(fr_body *body)
             out |= box->along[axis].first < body->box[axis].first ||
                    box->along[axis].end > body->box[axis].end;
         body->outside += out;
-        fragments += out && box->pixels > fmax(2, DUST * largest->pixels) ? box->pixels : 0;
+        if (out && box->pixels > fmax(2, DUST * largest->pixels))
+            fragments += box->pixels * (meets_frame(box, map) ? CUT_WEIGHT : 1);
     }
     /* So many fragments are no dirt: the specimen goes on there, and does not hold together. */
     if (fragments > 2 * SPECK * largest->pixels) {
@@ -80,16 +93,16 @@ static int compare_numbers(const void *first, const void *second)
     return (a > b) - (a < b);
 }
 
-fr_status fr_body_find(fr_body *body, const fr_phase_map *map)
+fr_status fr_body_find(fr_body *body, const fr_phase_map *map, const fr_study *study)
 {
     fr_body_free(body);
-    FR_TRY(fr_regions_find(&body->pieces, map, false));
+    FR_TRY(fr_regions_find(&body->pieces, map, false, study));
     if (!FR_NEW(body->is_speck, body->pieces.count))
         return FR_NO_MEMORY;
     for (int axis = 0; axis < FR_AXES; axis++)
         if (!FR_NEW(body->layers[axis], map->size[axis] + 1))
             return FR_NO_MEMORY;
-    find_specks(body);
+    find_specks(body, map);
     count_layers(body, map);
     for (int axis = 0; axis < FR_AXES; axis++) {
         const fr_index count = fr_span_length(body->box[axis]);

@@ -14,7 +14,7 @@ typedef struct {
     double typical[FR_AXES]; /* their median */
 } fr_body;
 
-fr_status fr_body_find(fr_body *body, const fr_phase_map *map);
+fr_status fr_body_find(fr_body *body, const fr_phase_map *map, const fr_study *study);
 
 /* The most solid in the layers just behind one. `inwards` is 1 from the low end, and else -1. */
 double fr_body_behind(const fr_body *body, int axis, fr_index layer, int inwards);

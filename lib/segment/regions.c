@@ -1,6 +1,10 @@
 #include "segment/regions.h"
 
+#include "base/parallel.h"
 #include "base/sets.h"
+
+/* Its span in a list that grows, its region's number, and a share of that region's box. */
+enum { RUN_BYTES = 20 };
 
 static fr_status list_runs(fr_regions *regions, const fr_phase_map *map, bool by_phase)
 {
@@ -47,11 +51,24 @@ static void join_rows(fr_regions *regions, const fr_phase_map *map, fr_index row
     }
 }
 
-fr_status fr_regions_find(fr_regions *regions, const fr_phase_map *map, bool by_phase)
+/* Noise makes nearly every pixel a run, and then the runs far outweigh the image. */
+FR_WIDEST static double peak_bytes(const fr_phase_map *map, bool by_phase)
+{
+    const fr_index pixels = fr_phase_map_pixels(map);
+    fr_index changes = 0;
+    for (fr_index i = 1; i < pixels; i++)
+        changes += map->phases[i] != map->phases[i - 1];
+    const double runs = (double)(map->size[1] * map->size[2] + (by_phase ? changes : changes / 2));
+    return (double)pixels * (map->greys != NULL ? 10 : 2) + runs * RUN_BYTES;
+}
+
+fr_status fr_regions_find(fr_regions *regions, const fr_phase_map *map, bool by_phase,
+                          const fr_study *study)
 {
     const fr_index height = map->size[1];
     const fr_index rows = height * map->size[2];
     fr_regions_free(regions);
+    FR_TRY(fr_study_check_memory(study, "the segmentation", peak_bytes(map, by_phase)));
     if (!FR_NEW(regions->row_start, rows + 1))
         return FR_NO_MEMORY;
     FR_TRY(list_runs(regions, map, by_phase));

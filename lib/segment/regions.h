@@ -20,7 +20,8 @@ typedef struct {
 } fr_regions;
 
 /* Either the pieces of solid, or the regions of each phase and of void. */
-fr_status fr_regions_find(fr_regions *regions, const fr_phase_map *map, bool by_phase);
+fr_status fr_regions_find(fr_regions *regions, const fr_phase_map *map, bool by_phase,
+                          const fr_study *study);
 
 void fr_regions_free(fr_regions *regions);
 

@@ -71,9 +71,10 @@ void fr_specimen_check_ends(const fr_places *places, fr_study *study)
     }
 }
 
-static fr_status find_body(fr_body *body, const fr_phase_map *map, fr_scan *scan)
+static fr_status find_body(fr_body *body, const fr_phase_map *map, fr_study *study)
 {
-    FR_TRY(fr_body_find(body, map));
+    fr_scan *scan = &study->scan;
+    FR_TRY(fr_body_find(body, map, study));
     for (int axis = 0; axis < FR_AXES; axis++) {
         scan->solid_low[axis] = body->box[axis].first;
         scan->solid_high[axis] = body->box[axis].end;
@@ -172,7 +173,7 @@ static fr_status prepare_ends(fr_span box[FR_AXES], fr_body *body, fr_phase_map 
         platens ? "platens replace" : "trimmed", (box[axis].first - body->box[axis].first) * pixel,
         fr_axis_name(axis), (body->box[axis].end - box[axis].end) * pixel, fr_axis_name(axis),
         fr_axis_name(axis), box[axis].first * pixel, box[axis].end * pixel);
-    FR_TRY(find_body(body, map, &study->scan));
+    FR_TRY(find_body(body, map, study));
     for (int each = 0; each < FR_AXES; each++)
         box[each] = fr_span_overlap(box[each], body->box[each]);
     return FR_OK;
@@ -206,7 +207,7 @@ fr_status fr_specimen_prepare(fr_phase_map *map, fr_study *study)
     FR_OWNED(fr_body_free) fr_body body = {0};
     FR_OWNED(fr_outline_free) fr_outline outline = {0};
     fr_scan *scan = &study->scan;
-    FR_TRY(find_body(&body, map, scan));
+    FR_TRY(find_body(&body, map, study));
     fr_span box[FR_AXES];
     memcpy(box, body.box, sizeof box);
     if (body.pieces.count > 0 &&

@@ -41,7 +41,7 @@ static fr_status remove_small(fr_phase_map *map, fr_study *study, bool voids)
     FR_SCOPED heir *heirs = NULL;
     if (limit == 0)
         return FR_OK;
-    FR_TRY(fr_regions_find(&regions, map, true));
+    FR_TRY(fr_regions_find(&regions, map, true, study));
     if (!FR_NEW(heirs, regions.count))
         return FR_NO_MEMORY;
     const fr_index height = map->size[1];

@@ -5,6 +5,7 @@
 #include "stream/twin.h"
 
 #include <errno.h>
+#include <math.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -41,13 +42,17 @@ fr_status fr_reader_check_length(fr_reader *reader, const fr_array *array, fr_in
                      reader->name, array->name, (long)array->rows);
 }
 
-fr_status fr_reader_check_memory(const fr_reader *reader, const fr_array *array, fr_index bytes)
+fr_status fr_reader_check_memory(fr_reader *reader, const fr_array *array, fr_index bytes)
 {
     const double limit = fr_machine_memory();
-    if ((double)bytes <= limit)
+    const double needed =
+        fmax(reader->held + (double)bytes,
+             reader->forecast != NULL ? reader->forecast(reader->kind, array) : 0);
+    if (needed <= limit)
         return FR_OK;
+    reader->needed = needed;
     return FR_FAIL(FR_NO_MEMORY,
-                   "array %s of %s claims %.3g GB of memory, and %.3g GB are available\n"
+                   "array %s of %s claims %.3g GB, and %.3g GB are available for the whole file\n"
                    "if that is true, make the specimen smaller with [image] crop or bin",
                    array->name, reader->name, (double)bytes / 1e9, limit / 1e9);
 }
@@ -108,6 +113,7 @@ fr_status fr_reader_next(fr_reader *reader, fr_array *array)
                            reader->name);
     if (status != FR_OK)
         fr_array_free(array);
+    reader->held = array->type == FR_MARK ? 0 : reader->held + (double)array->bytes;
     return status;
 }
 

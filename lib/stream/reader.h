@@ -6,13 +6,19 @@
 
 #include <stdio.h>
 
+/* Memory in all, for a stream that has this array; 0 if the array does not tell. */
+typedef double (*fr_forecast)(fr_kind kind, const fr_array *array);
+
 typedef struct {
     FILE *file;       /* borrowed */
     const char *name; /* borrowed; for messages */
     fr_kind kind;
     bool is_text;
-    bool cut;      /* the last failure was an early end of the stream */
-    fr_index line; /* in a text twin */
+    bool cut;             /* the last failure was an early end of the stream */
+    fr_index line;        /* in a text twin */
+    fr_forecast forecast; /* or NULL */
+    double held;          /* bytes of the arrays since the last mark */
+    double needed;        /* bytes, if the last failure was that they would not fit */
 } fr_reader;
 
 /* Reads the signature. The kind must lie in first..last. */
@@ -28,8 +34,8 @@ bool fr_reader_at_end_of_file(fr_reader *reader);
 /* Refuses an array that takes at least `bytes`, if this is a file on disk with fewer left. */
 fr_status fr_reader_check_length(fr_reader *reader, const fr_array *array, fr_index bytes);
 
-/* Refuses an array of more `bytes` than the memory holds. */
-fr_status fr_reader_check_memory(const fr_reader *reader, const fr_array *array, fr_index bytes);
+/* Refuses an array of `bytes` that will not fit beside those before it, or by the forecast. */
+fr_status fr_reader_check_memory(fr_reader *reader, const fr_array *array, fr_index bytes);
 
 /* The failures that both encodings share. */
 fr_status fr_reader_fail_cut(fr_reader *reader, const char *array_name);

@@ -61,6 +61,7 @@ fr_status fr_writer_copy(const fr_writer *writer, fr_reader *reader)
     for (;;) {
         FR_OWNED(fr_array_free) fr_array array = {0};
         FR_TRY(fr_reader_next(reader, &array));
+        reader->held = 0;
         write_array(writer, &array);
         FR_TRY(fr_flush(writer->file, writer->name));
         if (fr_array_is_mark(&array, "end") ||

@@ -282,10 +282,9 @@ static fr_status merge(fr_tree *tree, pyramid *all, const fr_study *study)
                          "make the specimen smaller with [image] crop or bin",
                          (long)tree->count, FR_ID_MAX);
     const bool greys = all->map->greys != NULL;
-    FR_TRY(fr_tree_check_memory("the tree",
-                                (double)tree->count * (4 * dimension + 2 + 4 * greys) +
-                                    (double)fr_phase_map_pixels(all->map) * (greys ? 16 : 1.4),
-                                study));
+    FR_TRY(fr_study_check_memory(study, "the tree",
+                                 (double)tree->count * (4 * dimension + 2 + 4 * greys) +
+                                     (double)fr_phase_map_pixels(all->map) * (greys ? 16 : 1.4)));
     if (!FR_NEW(tree->corners, (tree->count + 1) * dimension) ||
         !FR_NEW(tree->levels, tree->count + 1) || !FR_NEW(tree->phases, tree->count + 1))
         return FR_NO_MEMORY;

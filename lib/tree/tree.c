@@ -1,6 +1,5 @@
 #include "tree/tree.h"
 
-#include "base/machine.h"
 #include "base/memory.h"
 
 #include <math.h>
@@ -28,12 +27,6 @@ double fr_tree_measure(const fr_tree *tree, fr_scan *scan)
                                   scan->solid_high[axis]);
     }
     return pixels;
-}
-
-fr_status fr_tree_check_memory(const char *work, double bytes, const fr_study *study)
-{
-    const fr_index bin = (fr_index)fr_section_number(fr_study_section(study, "image"), "bin", 1);
-    return fr_machine_check_memory(work, bytes, study->scan.dimension, study->scan.size, bin);
 }
 
 void fr_tree_volumes(const fr_tree *tree, const fr_scan *scan, double volumes[FR_MAX_PHASES])

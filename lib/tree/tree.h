@@ -28,9 +28,6 @@ fr_status fr_tree_build(fr_tree *tree, fr_study *study);
  * outside the box stay outside. */
 double fr_tree_measure(const fr_tree *tree, fr_scan *scan);
 
-/* Refuses `work` on the study's scan if it will not fit in memory. */
-fr_status fr_tree_check_memory(const char *work, double bytes, const fr_study *study);
-
 /* Adds each phase's volume, or area in 2D. */
 void fr_tree_volumes(const fr_tree *tree, const fr_scan *scan, double volumes[FR_MAX_PHASES]);
 

@@ -131,3 +131,22 @@ def test_each_stage_refuses_what_will_not_fit():
     shell("img2tree --set 'image.size=180 180 180' --set tree.max=1 -o a.tree")
     message = shell("ulimit -v 700000; tree2mesh a.tree -o out", 1).stderr
     assert "the mesh needs about" in message and "bin" in message
+
+
+@large
+@pytest.mark.parametrize("before, tool, megabytes, work", [
+    ("", "post", 40, "reading the tree"), ("| tree2mesh", "post", 100, "reading the mesh"),
+    ("| tree2mesh", "assemble --set model.points=gauss", 1000, "the model")])
+def test_advised_bin_fits(before, tool, megabytes, work):
+    limited = f"(ulimit -d {megabytes}000; {tool} -o out in)"
+    first = "img2tree --set 'image.size=144 144 144' --set tree.max=1"
+    shell(f"{first} {before} > in")
+    message = shell(limited, 1).stderr
+    assert f"{work} needs about" in message and "crop = 0:" in message
+    shell(f"{first} --set image.bin={message.split('bin = ')[1].split(',')[0]} {before} > in && {limited}")
+
+
+@large
+def test_noise_that_will_not_fit_is_refused_before_it_is_traced():
+    np.save("scan.npy", np.random.default_rng(1).integers(0, 2, (200, 200, 200), "u1"))
+    assert "the segmentation needs about" in shell("ulimit -d 40000; img2tree scan.npy -o out", 1).stderr

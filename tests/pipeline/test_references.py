@@ -68,7 +68,7 @@ def test_bare_pipeline_breaks_the_concrete_section():
 def test_fibres_have_no_load_path_along_x():
     done = shell('img2tree "$SHARED/scans/fiberform_grey_100x100x100.tif" --set phase.fibre.values=90..255 '
                  "--set image.pixel=1 --set load.test=tension-x | tree2mesh > /dev/null", 1)
-    assert "nothing connects x=0 to x=100" in done.stderr and "load along" in done.stderr
+    assert "nothing connects x=0 to x=100" in done.stderr and "load along y or z" in done.stderr
 
 
 def test_grey_files_have_their_listed_values():

@@ -49,6 +49,13 @@ def test_end_that_has_broken_off_is_no_speck():
     assert "no load path" in said and "load along x" in said
 
 
+def test_fragment_that_the_frame_cuts_is_no_speck():
+    pixels = block_in_air()
+    pixels[:2, 6:9] = 1
+    np.save("scan.npy", pixels)
+    assert "nothing connects y=2.5 to y=15" in refusal(CASE)
+
+
 def test_separate_columns_all_carry_load():
     pixels = np.zeros((12, 50), "u1")
     pixels[:, :30] = pixels[:, 33] = pixels[:, 40:42] = pixels[:3, 45] = pixels[5, 34:36] = pixels[6, 36] = 1
