@@ -30,6 +30,7 @@ static void describe_point(fr_boundary_point *point, const fr_master *cell, cons
                            const fr_facet_point *rule)
 {
     const int dimension = cell->law->dimension;
+    const int fields = cell->law->fields;
     const int length = fr_facet_length(facet);
     double rows[FR_AXES][FR_AXES] = {[2][2] = dimension == 2};
     double columns[FR_AXES][FR_AXES];
@@ -39,9 +40,9 @@ static void describe_point(fr_boundary_point *point, const fr_master *cell, cons
                         cell->nodes[facet[node]], 1, rows[row], 1);
     point->weight = rule->weight * invert_jacobian(rows, columns);
     cblas_dcopy(FR_AXES, rows[0], 1, point->position, 1);
-    point->count = length * dimension;
+    point->count = length * fields;
     for (int i = 0; i < point->count; i++) {
-        const int node = i / dimension;
+        const int node = i / fields;
         double radial[FR_AXES];
         double around[FR_AXES];
         for (int axis = 0; axis < FR_AXES; axis++) {
@@ -49,9 +50,10 @@ static void describe_point(fr_boundary_point *point, const fr_master *cell, cons
             around[axis] =
                 columns[1][axis] * rule->slope[0][node] + columns[2][axis] * rule->slope[1][node];
         }
-        fr_elasticity_strain(cell->law, radial, i % dimension, point->b1[i]);
-        fr_elasticity_strain(cell->law, around, i % dimension, point->b2[i]);
-        point->unknown[i] = facet[node] * dimension + i % dimension;
+        fr_elasticity_strain(cell->law, radial, i % fields, point->b1[i]);
+        fr_elasticity_strain(cell->law, around, i % fields, point->b2[i]);
+        point->unknown[i] = facet[node] * fields + i % fields;
+        point->value[i] = rule->value[node];
     }
 }
 

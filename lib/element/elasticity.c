@@ -6,6 +6,7 @@ fr_elasticity fr_elasticity_make(int dimension, fr_plane plane, double poisson)
     const double shear = 1 / (2 * (1 + poisson));
     const double lame = 2 * shear * poisson / (thin ? 1 - poisson : 1 - 2 * poisson);
     fr_elasticity law = {.dimension = dimension,
+                         .fields = dimension,
                          .components = 3 * (dimension - 1),
                          .thinning = thin ? -poisson / (1 - poisson) : 0};
     for (int i = 0; i < law.components; i++) {
@@ -16,11 +17,19 @@ fr_elasticity fr_elasticity_make(int dimension, fr_plane plane, double poisson)
     return law;
 }
 
+fr_elasticity fr_elasticity_make_scalar(int dimension)
+{
+    fr_elasticity law = {.dimension = dimension, .fields = 1, .components = dimension};
+    for (int i = 0; i < dimension; i++)
+        law.matrix[i][i] = 1;
+    return law;
+}
+
 void fr_elasticity_strain(const fr_elasticity *law, const double gradient[FR_AXES], int axis,
                           double strain[FR_TENSOR])
 {
     for (int i = 0; i < FR_TENSOR; i++)
-        strain[i] = 0;
+        strain[i] = law->fields == 1 && i < law->dimension ? gradient[i] : 0;
     strain[axis] = gradient[axis];
     for (int first = 0; first < law->components - law->dimension; first++) {
         const int second = (first + 1) % FR_AXES;

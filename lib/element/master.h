@@ -13,6 +13,7 @@ typedef struct {
     double position[FR_AXES];
     int count;
     int unknown[FR_FACET_UNKNOWNS];
+    double value[FR_FACET_UNKNOWNS]; /* of each unknown's function */
     double b1[FR_FACET_UNKNOWNS][FR_TENSOR];
     double b2[FR_FACET_UNKNOWNS][FR_TENSOR];
 } fr_boundary_point;
@@ -22,6 +23,7 @@ typedef struct {
     const fr_shape *shape;
     const fr_elasticity *law;
     int n;
+    double scale;                              /* the pixel's longest side */
     double nodes[FR_MAX_SHAPE_NODES][FR_AXES]; /* scaled so that the matrices are of order one */
     int point_count;
     fr_boundary_point points[FR_MAX_FACETS * FR_MAX_FACET_POINTS];
@@ -39,6 +41,21 @@ typedef struct {
 /* Finds the boundary points and E0, E1 and E2. False if a facet does not face away from the centre.
  */
 bool fr_master_integrate(fr_master *cell);
+
+/* Fills a zeroed cell up to its exponents, and gives its stiffness. Lengths are in units of the
+ * pixel's longest side. */
+bool fr_master_solve(fr_master *cell, const fr_shape *shape, const double pixel[FR_AXES],
+                     const fr_elasticity *law, double *stiffness);
+
+/* Turns the boundary integral M of a quadratic form into its integral X over the cell, which solves
+ * C' X + X C = M. `t` and `q` are the Schur form C = Q T Q'. */
+bool fr_master_integrate_radially(fr_master *cell, const double *t, const double *q, double *form);
+
+/* Replaces C by its Schur form T, and gives the vectors Q. */
+bool fr_master_schur(int n, double *t, double *q);
+
+/* Replaces a matrix by its symmetric part times `scale`. */
+void fr_master_make_symmetric(double *matrix, int n, double scale);
 
 /* For the quadrant or octant at each corner in turn: its part of the stiffness, and its mean strain
  * in Voigt form (FR_TENSOR rows of n). Needs the exponents. */

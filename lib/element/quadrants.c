@@ -65,20 +65,6 @@ static bool average_strain(fr_master *cell, double weight, double *strain)
     return LAPACKE_dgesv(LAPACK_COL_MAJOR, n, FR_TENSOR, cell->work, n, pivots, strain, n) == 0;
 }
 
-/* The radial integral K of the energy M solves C' K + K C = M, where C = Q T Q'. */
-static bool integrate_energy(fr_master *cell, const double *t, const double *q, double *energy)
-{
-    const int n = cell->n;
-    double scale = 1;
-    fr_master_multiply(n, q, true, energy, false, cell->work);
-    fr_master_multiply(n, cell->work, false, q, false, energy);
-    if (LAPACKE_dtrsyl(LAPACK_ROW_MAJOR, 'T', 'N', 1, n, n, t, n, t, n, energy, n, &scale) != 0)
-        return false;
-    fr_master_multiply(n, q, false, energy, false, cell->work);
-    fr_master_multiply(n, cell->work, false, q, true, energy);
-    return scale == 1;
-}
-
 bool fr_master_split(fr_master *cell, double *stiffnesses, double *strains)
 {
     const int n = cell->n;
@@ -90,16 +76,12 @@ bool fr_master_split(fr_master *cell, double *stiffnesses, double *strains)
         for (int j = 0; j < n; j++)
             t[i * n + j] = cell->exponents[i * n + j] + (i == j) * (dimension - 2) / 2.0 +
                            (i % dimension == j % dimension) * (double)dimension / n;
-    double real[FR_MOST];
-    double imaginary[FR_MOST];
-    lapack_int sorted = 0;
-    bool solved = LAPACKE_dgees(LAPACK_ROW_MAJOR, 'V', 'N', NULL, n, t, n, &sorted, real, imaginary,
-                                q, n) == 0;
+    bool solved = fr_master_schur(n, t, q);
     for (int corner = 0; solved && corner < 1 << dimension; corner++) {
         double *stiffness = &stiffnesses[corner * n * n];
         double *strain = &strains[corner * FR_TENSOR * n];
         solved = average_strain(cell, sum_boundary(cell, corner, stiffness, strain), strain) &&
-                 integrate_energy(cell, t, q, stiffness);
+                 fr_master_integrate_radially(cell, t, q, stiffness);
     }
     return solved;
 }

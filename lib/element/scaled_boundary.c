@@ -40,7 +40,7 @@ static lapack_logical is_bounded(const double *real, const double *imaginary)
     return *real > 1e-2;
 }
 
-static void make_symmetric(double *matrix, int n, double scale)
+void fr_master_make_symmetric(double *matrix, int n, double scale)
 {
     for (int i = 0; i < n; i++)
         for (int j = 0; j <= i; j++)
@@ -51,7 +51,7 @@ static void make_symmetric(double *matrix, int n, double scale)
 static bool solve_stiffness(fr_master *cell, double *stiffness)
 {
     const int n = cell->n;
-    const int translations = cell->law->dimension == 2 ? 2 : 0;
+    const int translations = cell->law->dimension == 2 ? cell->law->fields : 0;
     double real[2 * FR_MOST];
     double imaginary[2 * FR_MOST];
     lapack_int pivots[FR_MOST];
@@ -64,18 +64,32 @@ static bool solve_stiffness(fr_master *cell, double *stiffness)
     for (int mode = 0; mode < n; mode++) {
         for (int i = 0; i < n; i++) {
             const double *displacement = &cell->schur_vectors[i * 2 * n + mode];
-            cell->work[mode * n + i] = mode < modes ? *displacement : i % 2 == mode - modes;
+            cell->work[mode * n + i] =
+                mode < modes ? *displacement : i % cell->law->fields == mode - modes;
             stiffness[mode * n + i] = mode < modes ? displacement[2 * n * n] : 0;
         }
     }
     if (LAPACKE_dgesv(LAPACK_ROW_MAJOR, n, n, cell->work, n, pivots, stiffness, n) != 0)
         return false;
-    make_symmetric(stiffness, n, 1);
+    fr_master_make_symmetric(stiffness, n, 1);
     for (int i = 0; i < n; i++)
         for (int j = 0; j < n; j++)
             cell->work[i * n + j] = stiffness[i * n + j] - cell->e1[j * n + i];
     fr_master_multiply(n, cell->e0_inverse, false, cell->work, false, cell->exponents);
     return true;
+}
+
+bool fr_master_solve(fr_master *cell, const fr_shape *shape, const double pixel[FR_AXES],
+                     const fr_elasticity *law, double *stiffness)
+{
+    cell->shape = shape;
+    cell->law = law;
+    cell->n = shape->node_count * law->fields;
+    cell->scale = fmax(fmax(pixel[0], pixel[1]), pixel[law->dimension - 1]);
+    for (int node = 0; node < shape->node_count; node++)
+        for (int axis = 0; axis < law->dimension; axis++)
+            cell->nodes[node][axis] = shape->nodes[node][axis] * pixel[axis] / cell->scale;
+    return fr_master_integrate(cell) && form_hamiltonian(cell) && solve_stiffness(cell, stiffness);
 }
 
 /* Row a * dimension + b of `gradient` gives du_a/dx_b at the centre, from the modes of exponent 1.
@@ -146,25 +160,18 @@ fr_status fr_scaled_boundary_solve(const fr_shape *shape, const double pixel[FR_
     FR_SCOPED fr_master *cell = NULL;
     if (!FR_NEW(cell, 1))
         return FR_NO_MEMORY;
-    cell->shape = shape;
-    cell->law = law;
-    const int n = cell->n = shape->node_count * law->dimension;
-    const double scale = fmax(fmax(pixel[0], pixel[1]), pixel[law->dimension - 1]);
-    for (int node = 0; node < shape->node_count; node++)
-        for (int axis = 0; axis < law->dimension; axis++)
-            cell->nodes[node][axis] = shape->nodes[node][axis] * pixel[axis] / scale;
-
+    const int n = shape->node_count * law->dimension;
     double voigt[MOST_PARTS * FR_TENSOR * FR_MOST] = {0};
-    if (!fr_master_integrate(cell) || !form_hamiltonian(cell) ||
-        !solve_stiffness(cell, stiffnesses) ||
+    if (!fr_master_solve(cell, shape, pixel, law, stiffnesses) ||
         !(parts == 1 ? solve_centre_strain(cell, voigt)
                      : fr_master_split(cell, stiffnesses, voigt)))
         return FR_REFUSE("a cell has no scaled boundary solution: its facets do not enclose its "
                          "centre, or its pixel or Poisson's ratio is too extreme\n"
                          "use a pixel nearer to a cube, or a Poisson's ratio further from 0.5");
     for (int part = 0; part < parts; part++) {
-        make_symmetric(&stiffnesses[part * n * n], n, law->dimension == 3 ? scale : 1);
-        form_tensor(cell, &voigt[part * FR_TENSOR * n], scale,
+        fr_master_make_symmetric(&stiffnesses[part * n * n], n,
+                                 law->dimension == 3 ? cell->scale : 1);
+        form_tensor(cell, &voigt[part * FR_TENSOR * n], cell->scale,
                     &strains[part * fr_tensor_size(law->dimension) * n]);
     }
     return FR_OK;

@@ -34,13 +34,13 @@ fr_length_scale fr_length_read(const fr_study *study)
     if (kind == FR_WEIGHT_NONE)
         return (fr_length_scale){0};
     return (fr_length_scale){
-        kind, fr_section_number(section, kind == FR_WEIGHT_GAUSS ? "length" : "radius", 0)};
+        kind, fr_section_number(section, kind == FR_WEIGHT_BELL ? "radius" : "length", 0)};
 }
 
 double fr_length_radius(const fr_study *study)
 {
     const fr_length_scale scale = fr_length_read(study);
-    return scale.kind == FR_WEIGHT_GAUSS ? sqrt(8) * scale.length : scale.length;
+    return scale.kind == FR_WEIGHT_BELL ? scale.length : sqrt(8) * scale.length;
 }
 
 double fr_length_largest_cell(const fr_study *study)

@@ -4,11 +4,11 @@
 
 #include "case/study.h"
 
-typedef enum { FR_WEIGHT_NONE, FR_WEIGHT_GAUSS, FR_WEIGHT_BELL } fr_weight_kind;
+typedef enum { FR_WEIGHT_NONE, FR_WEIGHT_GAUSS, FR_WEIGHT_BELL, FR_WEIGHT_GRADIENT } fr_weight_kind;
 
 typedef struct {
     fr_weight_kind kind;
-    double length; /* mm: the Gauss length or the bell's radius; 0 while it is not given */
+    double length; /* mm: the length, or the bell's radius; 0 while it is not given */
 } fr_length_scale;
 
 /* Completes [nonlocal] with stated assumptions, if a phase can damage. */
@@ -16,7 +16,7 @@ fr_status fr_length_assume(fr_study *study);
 
 fr_length_scale fr_length_read(const fr_study *study);
 
-/* The radius in mm, or that of the bell which matches a Gauss weight. 0 without a weight. */
+/* The radius in mm, or that of the bell which matches a length. 0 without a weight. */
 double fr_length_radius(const fr_study *study);
 
 /* The largest cell, in pixels, that resolves damage: two must span the radius. At least 1. */

@@ -11,6 +11,27 @@
 #define MAX_PAIRS 5e8   /* 4 GB */
 #define MAX_COST 1e12   /* about a minute for each average */
 
+fr_status fr_average_rules_read(fr_average_rules *rules, fr_sight *sight, const fr_mesh *mesh,
+                                const fr_study *study)
+{
+    const fr_section *section = fr_study_section(study, "nonlocal");
+    const bool block = fr_section_choice(section, "voids", 0) != 0;
+    *rules = (fr_average_rules){.local_complement = fr_section_choice(section, "boundary", 0) != 0,
+                                .mesh = mesh};
+    if (fr_length_read(study).kind != FR_WEIGHT_GRADIENT) {
+        rules->sight = block ? sight : NULL;
+        return block ? fr_sight_build(sight, mesh, &study->scan) : FR_OK;
+    }
+    if (rules->local_complement)
+        return FR_REFUSE(
+            "[nonlocal] boundary = local needs a weight that a boundary cuts off, and weight = "
+            "gradient has none\nset boundary = scaled, or use weight = gauss");
+    if (!block && fr_section_has(section, "voids"))
+        return FR_REFUSE("[nonlocal] voids = cross, but weight = gradient never crosses a "
+                         "void\nset voids = block, or use weight = gauss");
+    return FR_OK;
+}
+
 /* As if the points were spread evenly. */
 static double estimate_pairs(const fr_average *average, const fr_weights *weights)
 {
@@ -27,6 +48,11 @@ static double estimate_pairs(const fr_average *average, const fr_weights *weight
 static fr_status prepare_sums(fr_average *average, const fr_weights *weights,
                               const double *positions, const fr_average_rules *rules)
 {
+    if (weights->scale.kind == FR_WEIGHT_GRADIENT) {
+        const fr_gradient_problem problem = {rules->mesh, average->points, average->count,
+                                             weights->pixel, weights->scale.length};
+        return fr_gradient_build(&average->gradient, &problem, FR_GRADIENT_CHEAPEST);
+    }
     const bool only_pairs = rules->method == FR_SUM_BY_PAIRS || rules->sight != NULL;
     const double stencil_cost =
         only_pairs ? INFINITY
@@ -48,7 +74,9 @@ static fr_status prepare_sums(fr_average *average, const fr_weights *weights,
 
 static void sum(fr_average *average)
 {
-    if (average->pairs.weights != NULL)
+    if (average->gradient.nodal != NULL)
+        fr_gradient_apply(&average->gradient, average->work);
+    else if (average->pairs.weights != NULL)
         fr_pairs_apply(&average->pairs, average->work);
     else
         fr_convolution_apply(&average->convolution, average->work);
@@ -97,5 +125,6 @@ void fr_average_free(fr_average *average)
     free(average->work);
     fr_convolution_free(&average->convolution);
     fr_pairs_free(&average->pairs);
+    fr_gradient_free(&average->gradient);
     *average = (fr_average){0};
 }

@@ -2,6 +2,7 @@
 #ifndef FR_NONLOCAL_AVERAGE_H
 #define FR_NONLOCAL_AVERAGE_H
 
+#include "gradient/gradient.h"
 #include "nonlocal/convolution.h"
 #include "nonlocal/pairs.h"
 
@@ -11,6 +12,7 @@ typedef struct {
     fr_sum_method method;
     bool local_complement; /* near a boundary, the missing weight goes to the point itself */
     const fr_sight *sight; /* borrowed; if set, points that cannot see each other have no weight */
+    const fr_mesh *mesh;   /* whose cells the points are; only the gradient weight needs it */
 } fr_average_rules;
 
 typedef struct {
@@ -22,7 +24,12 @@ typedef struct {
     double *work;
     fr_convolution convolution;
     fr_pairs pairs;
+    fr_gradient gradient;
 } fr_average;
+
+/* From [nonlocal]. Builds `sight` if the rules need it. */
+fr_status fr_average_rules_read(fr_average_rules *rules, fr_sight *sight, const fr_mesh *mesh,
+                                const fr_study *study);
 
 /* `positions` has three numbers for each point of the group, in pixels. */
 fr_status fr_average_build(fr_average *average, const fr_weights *weights, const double *positions,

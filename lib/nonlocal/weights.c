@@ -16,6 +16,11 @@ static void describe(fr_weights *weights, const fr_study *study)
     memcpy(weights->pixel, study->scan.pixel, sizeof weights->pixel);
 }
 
+static bool has_table(const fr_weights *weights)
+{
+    return weights->scale.kind == FR_WEIGHT_GAUSS || weights->scale.kind == FR_WEIGHT_BELL;
+}
+
 static double table_size(const fr_weights *weights)
 {
     const int32_t *reach = weights->reach;
@@ -60,7 +65,10 @@ fr_status fr_weights_build(fr_weights *weights, const fr_study *study, double sm
     const bool gauss = weights->scale.kind == FR_WEIGHT_GAUSS;
     if (weights->scale.kind == FR_WEIGHT_NONE)
         return FR_OK;
-    FR_TRY(fr_section_require(fr_study_section(study, "nonlocal"), gauss ? "length" : "radius"));
+    FR_TRY(fr_section_require(fr_study_section(study, "nonlocal"),
+                              weights->scale.kind == FR_WEIGHT_BELL ? "radius" : "length"));
+    if (!has_table(weights))
+        return FR_OK;
     weights->step = smallest_cell / 2;
     for (int axis = 0; axis < weights->dimension; axis++) {
         const double pixels =
@@ -130,7 +138,9 @@ double fr_weights_integral(const fr_weights *weights)
 fr_status fr_weights_take(fr_weights *weights, const fr_study *study, fr_bundle *bundle)
 {
     describe(weights, study);
-    if (weights->scale.kind == FR_WEIGHT_NONE)
+    if (weights->scale.kind == FR_WEIGHT_GRADIENT && weights->scale.length <= 0)
+        return FR_INVALID(bundle, "its gradient weight has no length");
+    if (!has_table(weights))
         return FR_OK;
     FR_TRY(fr_bundle_take_row(bundle, "weight.step", FR_F64, 1, &weights->step));
     FR_TRY(fr_bundle_take_row(bundle, "weight.reach", FR_I32, weights->dimension, weights->reach));
@@ -148,7 +158,7 @@ fr_status fr_weights_take(fr_weights *weights, const fr_study *study, fr_bundle 
 
 void fr_weights_write(const fr_weights *weights, const fr_writer *writer)
 {
-    if (weights->scale.kind == FR_WEIGHT_NONE)
+    if (!has_table(weights))
         return;
     fr_writer_numbers(writer, "weight.step", FR_F64, 1, 1, &weights->step);
     fr_writer_numbers(writer, "weight.reach", FR_I32, 1, weights->dimension, weights->reach);

@@ -1,4 +1,5 @@
-/* The non-local weight as a table over the lattice on which cell centres lie. */
+/* The non-local weight as a table over the lattice on which cell centres lie. The gradient weight
+ * has no table. */
 #ifndef FR_NONLOCAL_WEIGHTS_H
 #define FR_NONLOCAL_WEIGHTS_H
 

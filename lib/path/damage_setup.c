@@ -50,7 +50,7 @@ static fr_status check_room(fr_damage *damage, const bool member[FR_MAX_PHASES],
     bool all[FR_MAX_PHASES];
     memset(all, true, sizeof all);
     FR_OWNED(fr_average_free) fr_average average = {0};
-    FR_TRY(build_average(&average, damage, all, &(fr_average_rules){0}));
+    FR_TRY(build_average(&average, damage, all, &(fr_average_rules){.mesh = mesh}));
     fr_average_apply(&average, share);
     double own = 0;
     double volume = 0;
@@ -73,11 +73,8 @@ static fr_status add_averages(fr_damage *damage, fr_study *study)
     const fr_section *section = fr_study_section(study, "nonlocal");
     const across_rule rule = (across_rule)fr_section_choice(section, "across", ACROSS_DAMAGEABLE);
     FR_OWNED(fr_sight_free) fr_sight sight = {0};
-    fr_average_rules rules = {.local_complement = fr_section_choice(section, "boundary", 0) != 0};
-    if (fr_section_choice(section, "voids", 0) != 0) {
-        FR_TRY(fr_sight_build(&sight, damage->materials->mesh, &study->scan));
-        rules.sight = &sight;
-    }
+    fr_average_rules rules = {0};
+    FR_TRY(fr_average_rules_read(&rules, &sight, damage->materials->mesh, study));
     const int phases = fr_study_phases(study);
     for (int group = 0; group < (rule == ACROSS_PHASE ? phases : 1); group++) {
         bool member[FR_MAX_PHASES] = {false};
