@@ -2,6 +2,9 @@
 
 #include <string.h>
 #include <sys/mman.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 /* Beyond any machine, and far from overflow. */
 #define MAX_BYTES 5e14
@@ -62,6 +65,13 @@ void fr_trim(void *address, fr_index count, size_t item_size)
     items = count > 0 ? realloc(items, (size_t)count * item_size) : NULL;
     if (items != NULL)
         memcpy(address, &items, sizeof items);
+}
+
+void fr_memory_return(void)
+{
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
 }
 
 fr_status fr_memory_failure(void)

@@ -16,6 +16,9 @@ void *fr_allocate_aligned(fr_index count, size_t item_size);
 /* Gives back what the array at *address has beyond `count` items. */
 void fr_trim(void *address, fr_index count, size_t item_size);
 
+/* Hands the system what the allocator still holds of freed arrays. */
+void fr_memory_return(void);
+
 /* For an allocation that failed on another thread, which has kept the message. */
 fr_status fr_memory_failure(void);
 

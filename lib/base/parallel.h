@@ -5,6 +5,8 @@
 
 #include "base/types.h"
 
+#include <omp.h>
+
 enum {
     FR_SLICES = 64,
     FR_PARALLEL_FROM = 16384, /* shorter loops cost less than waking the threads */
@@ -23,12 +25,35 @@ static inline double fr_slices_sum(const double partial[FR_SLICES])
     return sum;
 }
 
+/* Runs the statement for each item below `count`, on all threads if `threaded`. Unlike OpenMP's own
+ * `if`, the serial way makes no system call, which small models would feel. */
+#define FR_EACH(item, count, threaded, statement)                                                  \
+    do {                                                                                           \
+        if ((threaded) && omp_get_max_threads() > 1) {                                             \
+            _Pragma("omp parallel for") for (__typeof__((count) + 0) item = 0; item < (count);     \
+                                             item++) statement;                                    \
+        } else {                                                                                   \
+            for (__typeof__((count) + 0) item = 0; item < (count); item++)                         \
+                statement;                                                                         \
+        }                                                                                          \
+    } while (0)
+
 /* Compiles a function for each vector width; the loader picks the widest that the CPU has. */
 #if defined(__x86_64__) && !defined(__clang__)
 #define FR_WIDEST __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
 #else
 #define FR_WIDEST
 #endif
+
+/* Whether such a function has eight doubles in a vector. */
+static inline bool fr_has_wide_vectors(void)
+{
+#if defined(__x86_64__) && !defined(__clang__)
+    return __builtin_cpu_supports("avx512vl");
+#else
+    return false;
+#endif
+}
 
 typedef struct {
     int threads;

@@ -17,9 +17,9 @@ FR_WIDEST static double dot(const double *x, const double *y, fr_index first, fr
 double fr_vector_dot(const double *x, const double *y, fr_index count)
 {
     double partial[FR_SLICES];
-#pragma omp parallel for if (count > FR_PARALLEL_FROM)
-    for (int slice = 0; slice < FR_SLICES; slice++)
-        partial[slice] = dot(x, y, fr_slice_start(count, slice), fr_slice_start(count, slice + 1));
+    FR_EACH(slice, FR_SLICES, count > FR_PARALLEL_FROM,
+            partial[slice] =
+                dot(x, y, fr_slice_start(count, slice), fr_slice_start(count, slice + 1)));
     return fr_slices_sum(partial);
 }
 
@@ -34,9 +34,9 @@ FR_WIDEST static void combine(double *result, double a, const double *x, double 
 void fr_vector_combine(double *result, double a, const double *x, double b, const double *y,
                        fr_index count)
 {
-#pragma omp parallel for if (count > FR_PARALLEL_FROM)
-    for (int slice = 0; slice < FR_SLICES; slice++)
-        combine(result, a, x, b, y, fr_slice_start(count, slice), fr_slice_start(count, slice + 1));
+    FR_EACH(slice, FR_SLICES, count > FR_PARALLEL_FROM,
+            combine(result, a, x, b, y, fr_slice_start(count, slice),
+                    fr_slice_start(count, slice + 1)));
 }
 
 FR_WIDEST static double add_and_square(double *x, double a, const double *y, fr_index first,
@@ -54,19 +54,19 @@ FR_WIDEST static double add_and_square(double *x, double a, const double *y, fr_
 double fr_vector_add_and_measure(double *x, double a, const double *y, fr_index count)
 {
     double partial[FR_SLICES];
-#pragma omp parallel for if (count > FR_PARALLEL_FROM)
-    for (int slice = 0; slice < FR_SLICES; slice++)
-        partial[slice] =
-            add_and_square(x, a, y, fr_slice_start(count, slice), fr_slice_start(count, slice + 1));
+    FR_EACH(slice, FR_SLICES, count > FR_PARALLEL_FROM,
+            partial[slice] = add_and_square(x, a, y, fr_slice_start(count, slice),
+                                            fr_slice_start(count, slice + 1)));
     return sqrt(fr_slices_sum(partial));
+}
+
+static void copy(double *result, const double *x, fr_index first, fr_index end)
+{
+    memcpy(result + first, x + first, (size_t)(end - first) * sizeof *x);
 }
 
 void fr_vector_copy(double *result, const double *x, fr_index count)
 {
-#pragma omp parallel for if (count > FR_PARALLEL_FROM)
-    for (int slice = 0; slice < FR_SLICES; slice++) {
-        const fr_index first = fr_slice_start(count, slice);
-        memcpy(result + first, x + first,
-               (size_t)(fr_slice_start(count, slice + 1) - first) * sizeof *x);
-    }
+    FR_EACH(slice, FR_SLICES, count > FR_PARALLEL_FROM,
+            copy(result, x, fr_slice_start(count, slice), fr_slice_start(count, slice + 1)));
 }

@@ -4,7 +4,6 @@
 #include "base/parallel.h"
 
 #include <math.h>
-#include <string.h>
 
 /* A difference counts only if this share of its square is not already spanned by newer ones. */
 #define INDEPENDENT 1e-9
@@ -19,9 +18,7 @@ typedef struct {
 fr_status fr_anderson_create(fr_anderson *anderson, fr_index length, int depth)
 {
     *anderson = (fr_anderson){.length = length, .depth = depth};
-    if (!FR_NEW(anderson->previous_correction, length) ||
-        !FR_NEW(anderson->previous_result, length) ||
-        !FR_NEW(anderson->correction_changes, length * depth) ||
+    if (!FR_NEW(anderson->correction_changes, length * depth) ||
         !FR_NEW(anderson->result_changes, length * depth))
         return FR_NO_MEMORY;
     return FR_OK;
@@ -33,23 +30,20 @@ void fr_anderson_restart(fr_anderson *anderson)
     anderson->has_previous = false;
 }
 
-FR_WIDEST static void record(fr_anderson *self, int newest, const double *x,
-                             const double *correction, fr_index first, fr_index end,
-                             projections *sums)
+static fr_index tile_count(const fr_anderson *self)
 {
-    float *correction_change = self->correction_changes + fr_max(newest, 0) * self->length;
-    float *result_change = self->result_changes + fr_max(newest, 0) * self->length;
-    if (newest != FR_NONE) {
-#pragma omp simd
-        for (fr_index i = first; i < end; i++) {
-            correction_change[i] = (float)(correction[i] - self->previous_correction[i]);
-            result_change[i] = (float)(x[i] + correction[i] - self->previous_result[i]);
-        }
-    }
+    return (self->length + TILE - 1) / TILE;
+}
+
+FR_INLINE void record_tile(const fr_anderson *self, int newest, const double *correction,
+                           fr_index first, fr_index end, projections *sums)
+{
+    float *correction_change = self->correction_changes + newest * self->length;
+    float *result_change = self->result_changes + newest * self->length;
 #pragma omp simd
     for (fr_index i = first; i < end; i++) {
-        self->previous_correction[i] = correction[i];
-        self->previous_result[i] = x[i] + correction[i];
+        correction_change[i] = (float)(correction[i] - correction_change[i]);
+        result_change[i] += correction_change[i];
     }
     for (int kept = 0; kept < self->count; kept++) {
         const float *change = self->correction_changes + kept * self->length;
@@ -63,6 +57,16 @@ FR_WIDEST static void record(fr_anderson *self, int newest, const double *x,
         sums->with_newest[kept] += with_newest;
         sums->with_correction[kept] += with_correction;
     }
+}
+
+FR_WIDEST static void record(const fr_anderson *self, int newest, const double *correction,
+                             int slice, projections *sums)
+{
+    const fr_index tiles = tile_count(self);
+    for (fr_index tile = fr_slice_start(tiles, slice); tile < fr_slice_start(tiles, slice + 1);
+         tile++)
+        record_tile(self, newest, correction, tile * TILE, fr_min((tile + 1) * TILE, self->length),
+                    sums);
 }
 
 /* Least squares by a Cholesky factor, newest difference first, leaving out dependent ones. */
@@ -97,57 +101,62 @@ static void find_weights(const fr_anderson *self, const double *right, double *w
     }
 }
 
-FR_WIDEST static void mix(const fr_anderson *self, const double *weights, double *restrict x,
-                          fr_index first, fr_index end)
+FR_WIDEST static void mix(const fr_anderson *self, const double *weights, double *x,
+                          const double *correction, fr_index first)
 {
-    memcpy(x + first, self->previous_result + first, (size_t)(end - first) * sizeof *x);
+    const fr_index count = fr_min(TILE, self->length - first);
+    double move[TILE];
+    for (fr_index i = 0; i < count; i++)
+        move[i] = correction[first + i];
     for (int kept = 0; kept < self->count; kept++) {
-        const float *change = self->result_changes + kept * self->length;
-        for (fr_index i = first; weights[kept] != 0 && i < end; i++)
-            x[i] -= weights[kept] * change[i];
+        const float *change = self->result_changes + kept * self->length + first;
+        const double weight = weights[kept];
+        for (fr_index i = 0; weight != 0 && i < count; i++)
+            move[i] -= weight * change[i];
+    }
+    float *last_correction = self->correction_changes + self->next * self->length + first;
+    float *last_move = self->result_changes + self->next * self->length + first;
+#pragma omp simd
+    for (fr_index i = 0; i < count; i++) {
+        last_correction[i] = (float)correction[first + i];
+        last_move[i] = (float)move[i];
+        x[first + i] += move[i];
     }
 }
 
-void fr_anderson_step(fr_anderson *anderson, double *x, const double *correction)
+static void learn(fr_anderson *self, const double *correction, double *weights)
 {
-    const fr_index length = anderson->length;
-    const int newest = anderson->has_previous ? anderson->next : FR_NONE;
-    if (anderson->has_previous) {
-        anderson->next = (newest + 1) % anderson->depth;
-        anderson->count = (int)fr_min(anderson->count + 1, anderson->depth);
-    }
-    anderson->has_previous = true;
-
+    const int newest = self->next;
+    self->next = (newest + 1) % self->depth;
+    self->count = (int)fr_min(self->count + 1, self->depth);
     projections partial[FR_SLICES] = {0};
-#pragma omp parallel for if (length > FR_PARALLEL_FROM)
-    for (int slice = 0; slice < FR_SLICES; slice++) {
-        const fr_index end = fr_slice_start(length, slice + 1);
-        for (fr_index first = fr_slice_start(length, slice); first < end; first += TILE)
-            record(anderson, newest, x, correction, first, fr_min(first + TILE, end),
-                   &partial[slice]);
-    }
+    FR_EACH(slice, FR_SLICES, self->length > FR_PARALLEL_FROM,
+            record(self, newest, correction, slice, &partial[slice]));
     double right[FR_MAX_DEPTH] = {0};
-    for (int kept = 0; kept < anderson->count; kept++) {
+    for (int kept = 0; kept < self->count; kept++) {
         double with_newest = 0;
         for (int slice = 0; slice < FR_SLICES; slice++) {
             with_newest += partial[slice].with_newest[kept];
             right[kept] += partial[slice].with_correction[kept];
         }
-        if (newest != FR_NONE)
-            anderson->products[kept][newest] = anderson->products[newest][kept] = with_newest;
+        self->products[kept][newest] = self->products[newest][kept] = with_newest;
     }
+    find_weights(self, right, weights);
+}
 
+void fr_anderson_step(fr_anderson *anderson, double *x, const double *correction)
+{
     double weights[FR_MAX_DEPTH] = {0};
-    find_weights(anderson, right, weights);
-#pragma omp parallel for if (length > FR_PARALLEL_FROM)
-    for (fr_index first = 0; first < length; first += TILE)
-        mix(anderson, weights, x, first, fr_min(first + TILE, length));
+    if (anderson->has_previous)
+        learn(anderson, correction, weights);
+    anderson->has_previous = true;
+    FR_EACH(tile, tile_count(anderson), anderson->length > FR_PARALLEL_FROM,
+            mix(anderson, weights, x, correction, tile * TILE));
 }
 
 void fr_anderson_free(fr_anderson *anderson)
 {
-    free(anderson->previous_correction);
-    free(anderson->previous_result);
+
     free(anderson->correction_changes);
     free(anderson->result_changes);
     *anderson = (fr_anderson){0};

@@ -12,9 +12,9 @@ typedef struct {
     int count; /* of differences kept */
     int next;
     bool has_previous;
-    double *previous_correction;
-    double *previous_result;
-    float *correction_changes; /* depth vectors each; single precision only slows the iteration */
+    /* `depth` vectors each; single precision only slows the iteration. Between steps, the pair at
+     * `next` holds the last correction and the last move. */
+    float *correction_changes;
     float *result_changes;
     double products[FR_MAX_DEPTH][FR_MAX_DEPTH];
 } fr_anderson;

@@ -1,17 +1,29 @@
 #include "linear/approximate.h"
 
-/* Up to these unknowns a factor is the faster choice. */
-enum { DIRECT_IN_2D = 3000000, DIRECT_IN_3D = 10000 };
+#include "base/machine.h"
+
+enum { MOST_FACTORED = 3000000, FACTOR_BYTES = 2000 /* for each unknown, in 2D */ };
+
+/* Damage renews the solve again and again, so it turns to multigrid sooner. */
+fr_linear_method fr_linear_choice(const fr_mesh *mesh, bool can_damage)
+{
+    const fr_index most =
+        mesh->dimension == 2 ? (can_damage ? 4000 : 50000) : (can_damage ? 2000 : 10000);
+    return fr_mesh_unknowns(mesh) <= most ? FR_LINEAR_DIRECT : FR_LINEAR_MULTIGRID;
+}
+
+bool fr_factor_is_affordable(const fr_mesh *mesh)
+{
+    const fr_index unknowns = fr_mesh_unknowns(mesh);
+    return unknowns <= (mesh->dimension == 2 ? MOST_FACTORED : 10000) &&
+           (double)unknowns * FACTOR_BYTES < fr_machine_memory() / 2;
+}
 
 fr_status fr_approximate_create(fr_approximate *approximate, fr_linear_method method,
                                 const fr_operator *cellwise, const fr_held *held)
 {
-    const fr_mesh *mesh = &cellwise->model->mesh;
-    const bool small =
-        fr_mesh_unknowns(mesh) <= (mesh->dimension == 2 ? DIRECT_IN_2D : DIRECT_IN_3D);
-    if (method == FR_LINEAR_DIRECT || (method == FR_LINEAR_AUTO && small))
-        return fr_direct_create(approximate, cellwise, held);
-    return fr_multigrid_create(approximate, cellwise, held);
+    return method == FR_LINEAR_DIRECT ? fr_direct_create(approximate, cellwise, held)
+                                      : fr_multigrid_create(approximate, cellwise, held);
 }
 
 void fr_approximate_free(fr_approximate *approximate)

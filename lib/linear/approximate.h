@@ -24,6 +24,12 @@ typedef struct {
     double renewal_cost; /* in solves */
 } fr_approximate;
 
+/* The faster of the two methods. */
+fr_linear_method fr_linear_choice(const fr_mesh *mesh, bool can_damage);
+
+/* Whether a factor is worth having where multigrid converges slowly. */
+bool fr_factor_is_affordable(const fr_mesh *mesh);
+
 /* Borrows the operator and the held unknowns. Renew it before the first solve. */
 fr_status fr_approximate_create(fr_approximate *approximate, fr_linear_method method,
                                 const fr_operator *cellwise, const fr_held *held);

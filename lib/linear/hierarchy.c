@@ -19,6 +19,10 @@ fr_status fr_hierarchy_build(fr_hierarchy *hierarchy, const fr_grid *fine, doubl
     } while (grid.node_count * grid.dimension > COARSEST_UNKNOWNS && grid.cells->count > 1 &&
              hierarchy->count < FR_MOST_LEVELS);
 
+    /* Cells that are already large do not coarsen, and then the first level costs as much as they
+     * do. */
+    hierarchy->visits =
+        6 * hierarchy->levels[0].transfer.node_count < fine->node_count ? VISITS : 1;
     FR_TRY(fr_cholesky_create(&hierarchy->coarsest, &level->graph, grid.dimension));
     return FR_NEW(hierarchy->coarsest_vector, grid.node_count * grid.dimension) ? FR_OK
                                                                                 : FR_NO_MEMORY;
@@ -95,7 +99,7 @@ static void solve_level(fr_hierarchy *hierarchy, int depth, int visits)
 
 void fr_hierarchy_solve(fr_hierarchy *hierarchy)
 {
-    solve_level(hierarchy, 0, VISITS);
+    solve_level(hierarchy, 0, hierarchy->visits);
 }
 
 void fr_hierarchy_free(fr_hierarchy *hierarchy)

@@ -10,6 +10,7 @@ enum { FR_MOST_LEVELS = 30 };
 typedef struct {
     int count;
     fr_level levels[FR_MOST_LEVELS];
+    int visits; /* to the first level, in one solve */
 
     fr_cholesky *coarsest;
     double *coarsest_vector;

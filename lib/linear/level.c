@@ -160,16 +160,33 @@ static void invert_block(float *inverse, const float *block, int dimension)
 void fr_level_prepare(fr_level *level)
 {
     const int size = level->dimension * level->dimension;
-#pragma omp parallel for if (level->graph.count > PARALLEL_ROWS)
-    for (fr_index row = 0; row < level->graph.count; row++)
-        invert_block(level->inverses + row * size,
-                     level->blocks + fr_lists_find(&level->graph, row, (fr_id)row) * size,
-                     level->dimension);
+    FR_EACH(row, level->graph.count, level->graph.count > PARALLEL_ROWS,
+            invert_block(level->inverses + row * size,
+                         level->blocks + fr_lists_find(&level->graph, row, (fr_id)row) * size,
+                         level->dimension));
+}
+
+/* A block of two by two fills a vector. */
+FR_INLINE quad plane_row_residual(const fr_level *level, fr_index row)
+{
+    quad sum = {level->right[2 * row], level->right[2 * row + 1]};
+    quad other = {0};
+    for (fr_index i = level->graph.start[row]; i < level->graph.start[row + 1]; i++) {
+        const float *values = level->solution + 2 * (fr_index)level->graph.items[i];
+        const quad next = other - *(const quad *)(level->blocks + 4 * i) *
+                                      (quad){values[0], values[0], values[1], values[1]};
+        other = sum;
+        sum = next;
+    }
+    sum += other;
+    return (quad){sum[0] + sum[2], sum[1] + sum[3]};
 }
 
 /* Only the first `dimension` numbers mean anything. */
 FR_INLINE quad row_residual(const fr_level *level, fr_index row, int dimension)
 {
+    if (dimension == 2)
+        return plane_row_residual(level, row);
     quad sums[FR_AXES] = {{0}};
     for (fr_index i = level->graph.start[row]; i < level->graph.start[row + 1]; i++) {
         const float *values = level->solution + (fr_index)level->graph.items[i] * dimension;
@@ -207,15 +224,19 @@ FR_WIDEST static void relax_run(fr_level *level, fr_index run, bool backward)
     }
 }
 
+static bool is_long(const fr_level *level, fr_index rows)
+{
+    return rows > (level->dimension == 2 ? PARALLEL_ROWS : PARALLEL_ROWS / 16);
+}
+
 void fr_level_sweep(fr_level *level, bool backward)
 {
     const fr_lists *colours = &level->colours;
-#pragma omp parallel if (level->graph.count > PARALLEL_ROWS)
     for (fr_index turn = 0; turn < colours->count; turn++) {
         const fr_index colour = backward ? colours->count - 1 - turn : turn;
-#pragma omp for
-        for (fr_index i = colours->start[colour]; i < colours->start[colour + 1]; i++)
-            relax_run(level, colours->items[i], backward);
+        const fr_id *runs = fr_lists_at(colours, colour);
+        const int count = fr_lists_length(colours, colour);
+        FR_EACH(i, count, is_long(level, count * RUN), relax_run(level, runs[i], backward));
     }
 }
 
@@ -231,9 +252,8 @@ FR_WIDEST static void run_residual(fr_level *level, fr_index first)
 
 void fr_level_find_residual(fr_level *level)
 {
-#pragma omp parallel for if (level->graph.count > PARALLEL_ROWS)
-    for (fr_index first = 0; first < level->graph.count; first += RUN)
-        run_residual(level, first);
+    const fr_index rows = level->graph.count;
+    FR_EACH(run, (rows + RUN - 1) / RUN, is_long(level, rows), run_residual(level, run * RUN));
 }
 
 void fr_level_free(fr_level *level)

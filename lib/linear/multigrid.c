@@ -28,9 +28,10 @@ typedef struct {
     float *scales;
     float *seated_scales;
     float *inverse_diagonal; /* zero for held unknowns */
-    float *right;
+    float *right; /* this and one of the next two borrow the caller's correction during a cycle */
     float *solution;
     float *spare;
+    float *result; /* the other, in which the odd number of sweeps ends */
     fr_reduced reduced;
     fr_hierarchy coarse;
 } multigrid;
@@ -142,17 +143,16 @@ FR_WIDEST static void take_residual(const multigrid *self, const double *residua
     }
 }
 
-FR_WIDEST static double give_correction(const multigrid *self, double *correction, double factor,
-                                        int slice)
+FR_WIDEST static double give_correction(const multigrid *self, const double *residual,
+                                        double *correction, double factor, int slice)
 {
     const fr_index end = fr_slice_start(self->unknowns, slice + 1);
-    const float *right = self->right;
-    const float *solution = self->solution;
+    const float *solution = self->result;
     double work = 0;
 #pragma omp simd reduction(+ : work)
     for (fr_index i = fr_slice_start(self->unknowns, slice); i < end; i++) {
         correction[i] = factor * solution[i];
-        work += correction[i] * right[i];
+        work += correction[i] * residual[i];
     }
     return work;
 }
@@ -161,17 +161,18 @@ static double solve(void *state, const double *residual, double size, double *co
 {
     multigrid *self = state;
     size = size > 0 ? size : 1;
-#pragma omp parallel for if (self->unknowns > FR_PARALLEL_FROM)
-    for (int slice = 0; slice < FR_SLICES; slice++)
-        take_residual(self, residual, 1 / size, slice);
+    self->solution = (float *)(void *)correction;
+    self->right = self->solution + self->unknowns;
+    self->spare = self->result;
+    FR_EACH(slice, FR_SLICES, self->unknowns > FR_PARALLEL_FROM,
+            take_residual(self, residual, 1 / size, slice));
     smooth(self, 1);
     correct_on_coarse_levels(self);
     smooth(self, 0);
     double work[FR_SLICES];
-#pragma omp parallel for if (self->unknowns > FR_PARALLEL_FROM)
-    for (int slice = 0; slice < FR_SLICES; slice++)
-        work[slice] = give_correction(self, correction, size / self->unit, slice);
-    return size * fr_slices_sum(work);
+    FR_EACH(slice, FR_SLICES, self->unknowns > FR_PARALLEL_FROM,
+            work[slice] = give_correction(self, residual, correction, size / self->unit, slice));
+    return fr_slices_sum(work);
 }
 
 static void release(void *state)
@@ -182,9 +183,7 @@ static void release(void *state)
     free(self->scales);
     free(self->seated_scales);
     free(self->inverse_diagonal);
-    free(self->right);
-    free(self->solution);
-    free(self->spare);
+    free(self->result);
     free(self);
 }
 
@@ -206,8 +205,7 @@ fr_status fr_multigrid_create(fr_approximate *approximate, const fr_operator *ce
     FR_TRY(fr_reduced_build(&self->reduced, cellwise, held, &self->coarse.levels[0].transfer));
     if (!FR_NEW(self->scales, mesh->cells.count) ||
         !FR_NEW(self->seated_scales, cellwise->seat_count) || !FR_NEW(self->inverse_diagonal, n) ||
-        !FR_NEW(self->right, n) || !FR_NEW(self->solution, n + SPARE) ||
-        !FR_NEW(self->spare, n + SPARE))
+        !FR_NEW(self->result, n + SPARE))
         return FR_NO_MEMORY;
     const double largest = largest_eigenvalue(cellwise->model);
     for (int turn = 0; turn < SWEEPS; turn++) {

@@ -38,23 +38,21 @@ FR_WIDEST static void sum_runs(const fr_coarsening *coarsening, const float *fin
     }
 }
 
-void fr_coarsening_restrict(const fr_coarsening *coarsening, const float *fine, float *coarse)
+FR_INLINE void sum_children(const fr_coarsening *coarsening, float *coarse, fr_index node)
 {
     const fr_lists *children = &coarsening->children;
-#pragma omp parallel if (coarsening->run_count > PARALLEL_RUNS)
-    {
-#pragma omp for
-        for (int slice = 0; slice < FR_SLICES; slice++)
-            sum_runs(coarsening, fine, slice);
-#pragma omp for nowait
-        for (fr_index node = 0; node < children->count; node++) {
-            quad sum = {0};
-            for (fr_index i = children->start[node]; i < children->start[node + 1]; i++)
-                sum += ((const quad *)coarsening->run_sums)[children->items[i]];
-            for (int axis = 0; axis < fr_axes(coarsening->dimension); axis++)
-                coarse[node * coarsening->dimension + axis] = sum[axis];
-        }
-    }
+    quad sum = {0};
+    for (fr_index i = children->start[node]; i < children->start[node + 1]; i++)
+        sum += ((const quad *)coarsening->run_sums)[children->items[i]];
+    for (int axis = 0; axis < fr_axes(coarsening->dimension); axis++)
+        coarse[node * coarsening->dimension + axis] = sum[axis];
+}
+
+void fr_coarsening_restrict(const fr_coarsening *coarsening, const float *fine, float *coarse)
+{
+    const bool threaded = coarsening->run_count > PARALLEL_RUNS;
+    FR_EACH(slice, FR_SLICES, threaded, sum_runs(coarsening, fine, slice));
+    FR_EACH(node, coarsening->node_count, threaded, sum_children(coarsening, coarse, node));
 }
 
 FR_INLINE void prolong_run(const fr_coarsening *coarsening, const float *coarse, float *fine,
@@ -92,7 +90,6 @@ FR_WIDEST static void prolong_runs(const fr_coarsening *coarsening, const float 
 
 void fr_coarsening_prolong(const fr_coarsening *coarsening, const float *coarse, float *fine)
 {
-#pragma omp parallel for if (coarsening->run_count > PARALLEL_RUNS)
-    for (int slice = 0; slice < FR_SLICES; slice++)
-        prolong_runs(coarsening, coarse, fine, slice);
+    FR_EACH(slice, FR_SLICES, coarsening->run_count > PARALLEL_RUNS,
+            prolong_runs(coarsening, coarse, fine, slice));
 }

@@ -5,10 +5,10 @@
 
 #include <math.h>
 
-/* Sites summed at once, in registers. */
-enum { STRIP = 32 };
-
-typedef double quad __attribute__((vector_size(4 * sizeof(double)), aligned(sizeof(double))));
+enum {
+    STRIP = 32, /* sites summed at once, in registers */
+    BAND = 16,  /* lines */
+};
 
 /* Returns the point's grid, or FR_NONE. Centres of the smallest cells lie at odd steps. */
 static int locate(const fr_weights *weights, const double *position, fr_index site[FR_AXES])
@@ -115,9 +115,15 @@ static fr_index strips_in_grid(const fr_convolution *plan)
     return plan->size[0] / STRIP * plan->size[1] * plan->size[2];
 }
 
+/* The margin along x, widened so that rows start on cache lines. */
+static fr_index row_lead(const fr_convolution *plan)
+{
+    return (plan->margin[0] + 7) / 8 * 8;
+}
+
 static fr_index site_index(const fr_convolution *plan, fr_index x, fr_index y, fr_index z)
 {
-    return x + plan->margin[0] + (y + plan->margin[1]) * plan->stride[1] +
+    return x + row_lead(plan) + (y + plan->margin[1]) * plan->stride[1] +
            (z + plan->margin[2]) * plan->stride[2];
 }
 
@@ -137,15 +143,17 @@ fr_status fr_convolution_build(fr_convolution *convolution, const fr_weights *we
     for (int axis = 0; axis < FR_AXES; axis++) {
         plan->stride[axis] = plan->grid_length;
         /* Rows can share the margin between them. */
-        plan->grid_length *= plan->size[axis] + plan->margin[axis] * (axis == 2 ? 2 : 1);
+        plan->grid_length *=
+            plan->size[axis] + (axis == 0 ? row_lead(plan) : plan->margin[axis] * axis);
     }
     plan->grid_length += site_index(plan, 0, 0, -plan->margin[2]);
     const fr_index length = plan->grid_length * (plan->used[0] + plan->used[1]);
-    if (!FR_NEW(plan->sites, plan->count) || !FR_NEW(plan->sources, length) ||
-        !FR_NEW(plan->sums, length) || !FR_NEW(plan->wanted, FR_GRIDS * strips_in_grid(plan)))
+    if (!FR_NEW(plan->sites, plan->count) || !FR_NEW_ALIGNED(plan->sources, length) ||
+        !FR_NEW_ALIGNED(plan->sums, length) ||
+        !FR_NEW(plan->wanted, FR_GRIDS * strips_in_grid(plan)))
         return FR_NO_MEMORY;
     for (int pass = 0; pass < plan->passes - 1; pass++)
-        if (!FR_NEW(plan->between[pass], plan->grid_length))
+        if (!FR_NEW_ALIGNED(plan->between[pass], plan->grid_length))
             return FR_NO_MEMORY;
     for (fr_index point = 0; point < plan->count; point++) {
         fr_index site[FR_AXES];
@@ -160,33 +168,56 @@ fr_status fr_convolution_build(fr_convolution *convolution, const fr_weights *we
     return build_stencils(plan, weights);
 }
 
-FR_WIDEST static void sum_strip(double *restrict result, const double *restrict source,
-                                const fr_stencil *stencil, bool add)
+/* The compiler keeps the sums in registers only if it is given vectors no wider than the CPU's. */
+#define SUM_STRIP(lanes)                                                                           \
+    typedef double vector                                                                          \
+        __attribute__((vector_size((lanes) * sizeof(double)), aligned(sizeof(double))));           \
+    vector *strip = (vector *)result;                                                              \
+    vector sums[STRIP / (lanes)] = {{0}};                                                          \
+    for (int i = 0; add && i < STRIP / (lanes); i++)                                               \
+        sums[i] = strip[i];                                                                        \
+    for (fr_index tap = 0; tap < stencil->count; tap++)                                            \
+        for (int i = 0; i < STRIP / (lanes); i++)                                                  \
+            sums[i] +=                                                                             \
+                stencil->weights[tap] * ((const vector *)(source + stencil->offsets[tap]))[i];     \
+    for (int i = 0; i < STRIP / (lanes); i++)                                                      \
+    strip[i] = sums[i]
+
+FR_WIDEST static void sum_strip_by_four(double *restrict result, const double *restrict source,
+                                        const fr_stencil *stencil, bool add)
 {
-    quad *strip = (quad *)result;
-    quad sums[STRIP / 4] = {{0}};
-    for (int i = 0; add && i < STRIP / 4; i++)
-        sums[i] = strip[i];
-    for (fr_index tap = 0; tap < stencil->count; tap++)
-        for (int i = 0; i < STRIP / 4; i++)
-            sums[i] += stencil->weights[tap] * ((const quad *)(source + stencil->offsets[tap]))[i];
-    for (int i = 0; i < STRIP / 4; i++)
-        strip[i] = sums[i];
+    SUM_STRIP(4);
+}
+
+FR_WIDEST static void sum_strip_by_eight(double *restrict result, const double *restrict source,
+                                         const fr_stencil *stencil, bool add)
+{
+    SUM_STRIP(8);
+}
+
+/* Down a band of lines before moving along it, since neighbouring lines read the same sources. */
+static void sum_band(const fr_convolution *plan, double *result, const double *source,
+                     const fr_stencil *stencil, const bool *wanted, bool add, fr_index band)
+{
+    const fr_index across = plan->size[0] / STRIP;
+    const fr_index end = fr_min((band + 1) * BAND, plan->size[1] * plan->size[2]);
+    for (fr_index strip = 0; strip < across; strip++) {
+        for (fr_index line = band * BAND; line < end; line++) {
+            const fr_index first =
+                site_index(plan, strip * STRIP, line % plan->size[1], line / plan->size[1]);
+            if (wanted == NULL || wanted[line * across + strip])
+                (fr_has_wide_vectors() ? sum_strip_by_eight : sum_strip_by_four)(
+                    result + first, source + first, stencil, add);
+        }
+    }
 }
 
 static void run_pass(const fr_convolution *plan, double *result, const double *source,
                      const fr_stencil *stencil, const bool *wanted, bool add)
 {
-    const fr_index across = plan->size[0] / STRIP;
-#pragma omp parallel for schedule(static, 8) if (plan->grid_length * stencil->count >              \
-                                                 16 * FR_PARALLEL_FROM)
-    for (fr_index line = 0; line < plan->size[1] * plan->size[2]; line++) {
-        const fr_index first = site_index(plan, 0, line % plan->size[1], line / plan->size[1]);
-        for (fr_index strip = 0; strip < across; strip++)
-            if (wanted == NULL || wanted[line * across + strip])
-                sum_strip(result + first + strip * STRIP, source + first + strip * STRIP, stencil,
-                          add);
-    }
+    FR_EACH(band, (plan->size[1] * plan->size[2] + BAND - 1) / BAND,
+            plan->grid_length * stencil->count > 16 * FR_PARALLEL_FROM,
+            sum_band(plan, result, source, stencil, wanted, add, band));
 }
 
 static void sum_grid(fr_convolution *plan, int target, int source)
@@ -203,16 +234,15 @@ static void sum_grid(fr_convolution *plan, int target, int source)
 
 void fr_convolution_apply(fr_convolution *convolution, double *values)
 {
-#pragma omp parallel for if (convolution->count > FR_PARALLEL_FROM)
-    for (fr_index point = 0; point < convolution->count; point++)
-        convolution->sources[convolution->sites[point]] = values[point];
+    const bool threaded = convolution->count > FR_PARALLEL_FROM;
+    const fr_index *sites = convolution->sites;
+    FR_EACH(point, convolution->count, threaded,
+            convolution->sources[sites[point]] = values[point]);
     for (int target = 0; target < FR_GRIDS; target++)
         for (int source = 0; source < FR_GRIDS; source++)
             if (convolution->used[target] && convolution->used[source])
                 sum_grid(convolution, target, source);
-#pragma omp parallel for if (convolution->count > FR_PARALLEL_FROM)
-    for (fr_index point = 0; point < convolution->count; point++)
-        values[point] = convolution->sums[convolution->sites[point]];
+    FR_EACH(point, convolution->count, threaded, values[point] = convolution->sums[sites[point]]);
 }
 
 void fr_convolution_free(fr_convolution *convolution)

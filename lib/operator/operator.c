@@ -48,14 +48,17 @@ static double sum_over_cells(const fr_operator *cellwise, fr_job job)
 {
     if (cellwise->kernel == FR_KERNEL_REFERENCE)
         return fr_reference_run(cellwise, &job);
-#pragma omp parallel num_threads(cellwise->threads)
-    {
+    const int shares = cellwise->threads;
+    if (shares == 1) {
+        run_share(cellwise, &job, 0, false);
+        run_share(cellwise, &job, 0, true);
+    } else {
+#pragma omp parallel num_threads(shares)
+        for (int late = 0; late < 2; late++) {
 #pragma omp for
-        for (int share = 0; share < cellwise->threads; share++)
-            run_share(cellwise, &job, share, false);
-#pragma omp for nowait
-        for (int share = 0; share < cellwise->threads; share++)
-            run_share(cellwise, &job, share, true);
+            for (int share = 0; share < shares; share++)
+                run_share(cellwise, &job, share, late);
+        }
     }
     double work = 0;
     for (fr_index block = 0; job.kind == FR_JOB_FORCES && block < cellwise->block_count; block++)
@@ -63,20 +66,26 @@ static double sum_over_cells(const fr_operator *cellwise, fr_job job)
     return work;
 }
 
+static void visit_block(const fr_operator *cellwise, const fr_job *job, const fr_block *block)
+{
+    bool wanted = job->kind == FR_JOB_ENERGIES;
+    for (int word = 0; word < FR_PHASE_WORDS; word++)
+        wanted |= (block->phases[word] & job->phases[word]) != 0;
+    if (wanted)
+        run_block(cellwise, job, block, FR_WHOLE_BLOCK);
+}
+
 static void visit_cells(const fr_operator *cellwise, const fr_job *job)
 {
     if (cellwise->kernel == FR_KERNEL_REFERENCE) {
         fr_reference_run(cellwise, job);
-        return;
-    }
+    } else if (cellwise->threads == 1) {
+        for (fr_index index = 0; index < cellwise->block_count; index++)
+            visit_block(cellwise, job, &cellwise->blocks[index]);
+    } else {
 #pragma omp parallel for schedule(dynamic) num_threads(cellwise->threads)
-    for (fr_index index = 0; index < cellwise->block_count; index++) {
-        const fr_block *block = &cellwise->blocks[index];
-        bool wanted = job->kind == FR_JOB_ENERGIES;
-        for (int word = 0; word < FR_PHASE_WORDS; word++)
-            wanted |= (block->phases[word] & job->phases[word]) != 0;
-        if (wanted)
-            run_block(cellwise, job, block, FR_WHOLE_BLOCK);
+        for (fr_index index = 0; index < cellwise->block_count; index++)
+            visit_block(cellwise, job, &cellwise->blocks[index]);
     }
 }
 

@@ -105,9 +105,8 @@ static double growth_and_slope(const fr_damage *damage, double stretch, double *
 {
     double growths[FR_SLICES];
     double slopes[FR_SLICES];
-#pragma omp parallel for if (damage->count > FR_PARALLEL_FROM)
-    for (int slice = 0; slice < FR_SLICES; slice++)
-        growths[slice] = sum_growth(damage, stretch, slice, &slopes[slice]);
+    FR_EACH(slice, FR_SLICES, damage->count > FR_PARALLEL_FROM,
+            growths[slice] = sum_growth(damage, stretch, slice, &slopes[slice]));
     *slope = rate_unit(damage) * fr_slices_sum(slopes);
     return rate_unit(damage) * fr_slices_sum(growths);
 }
@@ -135,12 +134,10 @@ double fr_damage_stretch_for(const fr_damage *damage, double growth)
     return 0;
 }
 
-void fr_damage_try(fr_damage *damage, double stretch)
+static void try_cells(fr_damage *damage, double stretch, int slice)
 {
-    if (!damage->possible)
-        return;
-#pragma omp parallel for schedule(static, 512) if (damage->count > PARALLEL_CELLS)
-    for (fr_index cell = 0; cell < damage->count; cell++) {
+    const fr_index end = fr_slice_start(damage->count, slice + 1);
+    for (fr_index cell = fr_slice_start(damage->count, slice); cell < end; cell++) {
         const double strain = damage->driving[cell] *= stretch;
         fr_material scratch;
         const double value =
@@ -149,6 +146,13 @@ void fr_damage_try(fr_damage *damage, double stretch)
                 : damage->damage[cell];
         damage->scales[cell] = (1 - value) * fr_damage_sound_scale(damage, cell);
     }
+}
+
+void fr_damage_try(fr_damage *damage, double stretch)
+{
+    if (damage->possible)
+        FR_EACH(slice, FR_SLICES, damage->count > PARALLEL_CELLS,
+                try_cells(damage, stretch, slice));
 }
 
 void fr_damage_forget_trial(fr_damage *damage)

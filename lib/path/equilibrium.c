@@ -8,7 +8,7 @@
 
 #include <math.h>
 
-enum { RENEWAL_INTERVAL = 20, STRETCH_ROUNDS = 30 };
+enum { RENEWAL_INTERVAL = 20, STRETCH_ROUNDS = 30, SLOW = 15 /* iterations */ };
 
 /* Iterations without the residual halving, after which Anderson's method has stalled; and those
  * that a step may then spend in all. */
@@ -141,12 +141,26 @@ static bool choose_motion(iterate *state)
     return trial->iterations < (trial->patient ? PATIENT_BUDGET : BUDGET);
 }
 
+/* Stiff grains in a broken band are lost on coarse levels. A factor sees them, but costs the more
+ * beside a cycle the larger the model is. */
+static bool multigrid_is_slow(const fr_system *system, const fr_trial *trial)
+{
+    return fr_system_can_factor(system) &&
+           trial->iterations >= (system->unknowns < 500000 ? SLOW : 4 * SLOW);
+}
+
 static fr_status move(iterate *state)
 {
     fr_system *system = state->system;
     double *displacement = state->trial->displacement;
-    if (renewal_is_due(system, state->trial))
+    if (multigrid_is_slow(system, state->trial)) {
+        FR_TRY(fr_system_turn_to_factor(system));
+        state->gliding = false;
+        state->record = state->trial->error;
+        state->record_iteration = state->trial->iterations;
+    } else if (renewal_is_due(system, state->trial)) {
         FR_TRY(fr_system_renew(system));
+    }
     fr_system_correct(system);
     if (!state->gliding) {
         fr_anderson_step(&system->anderson, displacement, system->correction);

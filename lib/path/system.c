@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-enum { DEPTH = 20, MAX_LINEAR_ITERATIONS = 3000, MAX_RESTARTS = 3 };
+enum { MAX_LINEAR_ITERATIONS = 3000, MAX_RESTARTS = 3, SLOW_LINEAR_ITERATIONS = 150 };
 
 #define DEFAULT_TOLERANCE 1e-4
 
@@ -14,6 +14,12 @@ enum { DEPTH = 20, MAX_LINEAR_ITERATIONS = 3000, MAX_RESTARTS = 3 };
 #define LOAD_FLOOR 0.1
 
 #define SOFTEST_RENEWAL 0.5 /* of a cell's accepted stiffness */
+
+/* A long history helps only in the hardest steps, and would be most of a large model's memory. */
+static int depth_for(fr_index unknowns)
+{
+    return unknowns < 100000 ? 20 : 8;
+}
 
 fr_status fr_system_create(fr_system *system, const fr_model *model,
                            const fr_cell_materials *materials, fr_study *study, bool exact_solves)
@@ -25,8 +31,11 @@ fr_status fr_system_create(fr_system *system, const fr_model *model,
                              (fr_kernel)fr_section_choice(solver, "kernel", FR_KERNEL_AUTO)));
     FR_TRY(fr_damage_create(&system->damage, &system->cellwise, materials, study));
     fr_linear_method linear = (fr_linear_method)fr_section_choice(solver, "linear", FR_LINEAR_AUTO);
-    if (linear == FR_LINEAR_AUTO && exact_solves)
-        linear = FR_LINEAR_DIRECT;
+    if (linear == FR_LINEAR_AUTO) {
+        linear = exact_solves ? FR_LINEAR_DIRECT
+                              : fr_linear_choice(&model->mesh, system->damage.possible);
+        system->may_factor = linear == FR_LINEAR_MULTIGRID && fr_factor_is_affordable(&model->mesh);
+    }
     FR_TRY(fr_approximate_create(&system->approximate, linear, &system->cellwise,
                                  &system->loading->held));
     /* `correction` doubles as work space for a number on each cell. */
@@ -35,11 +44,14 @@ fr_status fr_system_create(fr_system *system, const fr_model *model,
         !FR_NEW(system->reactions, system->loading->displacements.count))
         return FR_NO_MEMORY;
     if (system->damage.possible) {
-        FR_TRY(fr_anderson_create(&system->anderson, system->unknowns, DEPTH));
+        FR_TRY(
+            fr_anderson_create(&system->anderson, system->unknowns, depth_for(system->unknowns)));
         if (!FR_NEW(system->renewed_scales, system->damage.count))
             return FR_NO_MEMORY;
     }
-    return fr_system_renew(system);
+    FR_TRY(fr_system_renew(system));
+    fr_memory_return();
+    return FR_OK;
 }
 
 static double term_value(const fr_load_term *term, fr_load_level level)
@@ -132,14 +144,40 @@ fr_status fr_system_renew(fr_system *system)
     return system->approximate.renew(system->approximate.state, scales);
 }
 
+static void swap_solves(fr_system *system)
+{
+    const fr_approximate idle = system->idle;
+    system->idle = system->approximate;
+    system->approximate = idle;
+    system->factored = !system->factored;
+}
+
+fr_status fr_system_turn_to_factor(fr_system *system)
+{
+    if (system->idle.state == NULL) {
+        const fr_status status =
+            fr_direct_create(&system->idle, &system->cellwise, &system->loading->held);
+        if (status != FR_OK) {
+            fr_approximate_free(&system->idle);
+            return status;
+        }
+    }
+    swap_solves(system);
+    return fr_system_renew(system);
+}
+
 fr_status fr_system_return_to_accepted(fr_system *system)
 {
     fr_damage_forget_trial(&system->damage);
     system->solves_at_renewal = system->solves;
     system->steps_since_renewal = 0;
-    return system->damage.possible && fr_system_staleness(system) > 1 + 1e-6
-               ? fr_system_renew(system)
-               : FR_OK;
+    if (!system->damage.possible)
+        return FR_OK;
+    if (system->factored)
+        swap_solves(system);
+    else if (fr_system_staleness(system) <= 1 + 1e-6)
+        return FR_OK;
+    return fr_system_renew(system);
 }
 
 double fr_system_correct(fr_system *system)
@@ -156,7 +194,8 @@ static void run_conjugate_gradients(fr_system *system, fr_load_level level, doub
     const fr_index count = system->unknowns;
     double *product = system->correction;
     double previous = INFINITY;
-    for (int round = 0; round < MAX_LINEAR_ITERATIONS && !fr_system_interrupted(system); round++) {
+    const int most = fr_system_can_factor(system) ? SLOW_LINEAR_ITERATIONS : MAX_LINEAR_ITERATIONS;
+    for (int round = 0; round < most && !fr_system_interrupted(system); round++) {
         const double current = fr_system_correct(system);
         fr_vector_combine(direction, 1, system->correction, current / previous, direction, count);
         previous = current;
@@ -187,6 +226,9 @@ fr_status fr_system_solve_linear(fr_system *system, fr_load_level level, double 
     for (int round = 0; round < MAX_RESTARTS && error > system->tolerance; round++) {
         run_conjugate_gradients(system, level, displacement, direction);
         error = fr_system_residual(system, level, displacement);
+        if (error > system->tolerance && fr_system_can_factor(system) &&
+            !fr_system_interrupted(system))
+            FR_TRY(fr_system_turn_to_factor(system));
     }
     if (error <= system->tolerance)
         return FR_OK;
@@ -213,6 +255,7 @@ fr_status fr_system_solve_unit(fr_system *system, double sign, double typical_fa
 void fr_system_free(fr_system *system)
 {
     fr_approximate_free(&system->approximate);
+    fr_approximate_free(&system->idle);
     fr_anderson_free(&system->anderson);
     fr_damage_free(&system->damage);
     fr_operator_free(&system->cellwise);

@@ -22,6 +22,9 @@ typedef struct {
     fr_operator cellwise;
     fr_damage damage;
     fr_approximate approximate;
+    fr_approximate idle; /* the other of multigrid and the factor, once both have been needed */
+    bool may_factor;     /* where multigrid is slow */
+    bool factored;       /* it has come to that */
     fr_anderson anderson;
     double *residual;
     double *correction;
@@ -55,6 +58,14 @@ double fr_system_stretch(fr_system *system, double stretch);
 double fr_system_staleness(const fr_system *system);
 
 fr_status fr_system_renew(fr_system *system);
+
+static inline bool fr_system_can_factor(const fr_system *system)
+{
+    return system->may_factor && !system->factored;
+}
+
+/* Solves with a factor instead of multigrid, until the system next returns to an accepted step. */
+fr_status fr_system_turn_to_factor(fr_system *system);
 
 /* Forgets any trial, and renews the approximate solve for the last accepted step. */
 fr_status fr_system_return_to_accepted(fr_system *system);
