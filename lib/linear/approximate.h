@@ -22,6 +22,8 @@ typedef struct {
     double (*solve)(void *state, const double *residual, double size, double *correction);
     void (*release)(void *state);
     double renewal_cost; /* in solves */
+    /* Frees what only another renewal would need. May be NULL. */
+    void (*settle)(void *state);
 } fr_approximate;
 
 /* The faster of the two methods. */

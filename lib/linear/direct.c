@@ -95,7 +95,7 @@ fr_status fr_direct_create(fr_approximate *approximate, const fr_operator *cellw
     if (!FR_NEW(self, 1))
         return FR_NO_MEMORY;
     *self = (direct){.model = cellwise->model, .held = held};
-    *approximate = (fr_approximate){self, renew, solve, release, 0};
+    *approximate = (fr_approximate){self, renew, solve, release, 0, NULL};
     FR_TRY(fr_lists_invert(&self->node_cells, &mesh->cells, mesh->node_count));
     FR_TRY(fr_lists_neighbours(&self->graph, &mesh->cells, &self->node_cells));
     FR_TRY(fr_cholesky_create(&self->cholesky, &self->graph, mesh->dimension));

@@ -175,6 +175,20 @@ static double solve(void *state, const double *residual, double size, double *co
     return fr_slices_sum(work);
 }
 
+static void settle(void *state)
+{
+    multigrid *self = state;
+    fr_reduced_free(&self->reduced);
+    free(self->scales);
+    self->scales = NULL;
+    for (int depth = 0; depth < self->coarse.count; depth++) {
+        fr_level *level = &self->coarse.levels[depth];
+        fr_lists_free(&level->node_groups);
+        fr_lists_free(&level->transfer.groups);
+        fr_lists_free(&level->transfer.group_cells);
+    }
+}
+
 static void release(void *state)
 {
     multigrid *self = state;
@@ -195,7 +209,7 @@ fr_status fr_multigrid_create(fr_approximate *approximate, const fr_operator *ce
 
     if (!FR_NEW(self, 1))
         return FR_NO_MEMORY;
-    *approximate = (fr_approximate){self, renew, solve, release, 3};
+    *approximate = (fr_approximate){self, renew, solve, release, 3, settle};
     self->cellwise = cellwise;
     self->held = held;
     const fr_index n = self->unknowns = fr_mesh_unknowns(mesh);

@@ -50,6 +50,8 @@ fr_status fr_system_create(fr_system *system, const fr_model *model,
             return FR_NO_MEMORY;
     }
     FR_TRY(fr_system_renew(system));
+    if (!system->damage.possible && system->approximate.settle != NULL)
+        system->approximate.settle(system->approximate.state);
     fr_memory_return();
     return FR_OK;
 }

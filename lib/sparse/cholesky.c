@@ -1,5 +1,6 @@
 #include "sparse/cholesky.h"
 
+#include "base/machine.h"
 #include "base/memory.h"
 #include "base/parallel.h"
 
@@ -63,7 +64,10 @@ static fr_status analyse(fr_cholesky *self, const fr_lists *graph, int dimension
     self->matrix = ordered ? upper_pattern(graph, dimension, CHOLMOD_REAL, common) : NULL;
     if (self->matrix != NULL)
         self->factor = cholmod_l_analyze_p(self->matrix, order, NULL, 0, common);
-    return self->factor != NULL ? FR_OK : fail_memory();
+    const bool fits = self->factor != NULL &&
+                      (double)(self->factor->xsize + self->factor->maxcsize) * sizeof(double) <
+                          fr_machine_memory();
+    return fits ? FR_OK : fail_memory();
 }
 
 fr_status fr_cholesky_create(fr_cholesky **cholesky, const fr_lists *graph, int dimension)
