@@ -164,6 +164,15 @@ static const fr_key keys[] = {
      .help = "nodes whose mean displacement is subtracted, mm"},
     {"probe", "along", FR_RESULT, CHOICE("x y z"), .help = "component"},
 
+    {"adapt", "rule", FR_RESULT, CHOICE("ahead restart"), .help = "when cells are refined"},
+    {"adapt", "threshold", FR_RESULT, NUMBER(FR_OPEN_FRACTION),
+     .help = "damage at which rule = restart refines a cell"},
+    {"adapt", "growth", FR_RESULT, NUMBER(FR_NOT_NEGATIVE),
+     .help = "share by which such cells must have multiplied"},
+    {"adapt", "error", FR_RESULT, NUMBER(FR_FRACTION),
+     .help = "indicated elastic error, as a share of the energy"},
+    {"adapt", "size", FR_RESULT, NUMBER(FR_POSITIVE), .help = "of refined cells, pixels"},
+
     {"solver", "method", FR_RESULT, CHOICE("auto modified-newton explicit"), .help = "iteration"},
     {"solver", "linear", FR_RESULT, CHOICE("auto direct multigrid"), .planned = "petsc",
      .help = "approximate solve"},

@@ -144,12 +144,33 @@ static fr_status take_scan(fr_scan *scan, fr_bundle *bundle)
     return take_specimen(&scan->specimen, bundle);
 }
 
+static fr_index pixel_count(const fr_scan *scan)
+{
+    return (fr_index)scan->size[0] * scan->size[1] * scan->size[2];
+}
+
+static fr_status take_detail(fr_study *study, fr_bundle *bundle)
+{
+    fr_index pixels = pixel_count(&study->scan);
+    if (!fr_bundle_has(bundle, "pixel.phase"))
+        return FR_OK;
+    FR_TRY(fr_bundle_take(bundle, "pixel.phase", FR_U8, &pixels, 1, &study->detail.phases));
+    const int phases = fr_study_phases(study);
+    for (fr_index pixel = 0; pixel < pixels; pixel++)
+        if (study->detail.phases[pixel] >= phases && study->detail.phases[pixel] != FR_VOID)
+            return FR_INVALID(bundle, "pixel %ld has no such phase", (long)pixel);
+    return fr_bundle_has(bundle, "pixel.grey")
+               ? fr_bundle_take(bundle, "pixel.grey", FR_F32, &pixels, 1, &study->detail.greys)
+               : FR_OK;
+}
+
 fr_status fr_study_take(fr_study *study, fr_bundle *bundle)
 {
     FR_TRY(take_settings(&study->settings, bundle));
     FR_TRY(fr_bundle_take_strings(bundle, "commands", 1, &study->commands));
     FR_TRY(fr_bundle_take_strings(bundle, "notes", 2, &study->notes));
-    return take_scan(&study->scan, bundle);
+    FR_TRY(take_scan(&study->scan, bundle));
+    return take_detail(study, bundle);
 }
 
 static void pack_setting(fr_text *rows, const fr_section *section, const fr_entry *entry)
@@ -185,6 +206,10 @@ fr_status fr_study_write(const fr_study *study, const fr_writer *writer)
     fr_writer_numbers(writer, "solid.high", FR_I32, 1, scan->dimension, scan->solid_high);
     if (scan->specimen.pixels > 0)
         fr_writer_numbers(writer, "specimen", FR_F64, 1, SPECIMEN_COLUMNS, &scan->specimen);
+    if (study->detail.phases != NULL)
+        fr_writer_numbers(writer, "pixel.phase", FR_U8, pixel_count(scan), 1, study->detail.phases);
+    if (study->detail.greys != NULL)
+        fr_writer_numbers(writer, "pixel.grey", FR_F32, pixel_count(scan), 1, study->detail.greys);
     return FR_OK;
 }
 
@@ -199,4 +224,7 @@ void fr_study_free(fr_study *study)
     fr_settings_free(&study->settings);
     fr_text_free(&study->commands);
     fr_text_free(&study->notes);
+    free(study->detail.phases);
+    free(study->detail.greys);
+    study->detail = (fr_detail){0};
 }

@@ -33,9 +33,17 @@ typedef struct {
     fr_specimen specimen;
 } fr_scan;
 
+/* Every pixel, x fastest and y up, for [adapt] to restore what cells hide. NULL if they hide none.
+ */
+typedef struct {
+    fr_phase *phases;
+    float *greys; /* NULL unless a modulus is a formula; 0 in the other phases */
+} fr_detail;
+
 typedef struct {
     fr_settings settings;
     fr_scan scan;
+    fr_detail detail;
     fr_text commands; /* packed */
     fr_text notes;    /* packed pairs of kind and text */
     fr_listener listener;
@@ -57,6 +65,11 @@ static inline const fr_section *fr_study_section(const fr_study *study, const ch
 static inline int fr_study_phases(const fr_study *study)
 {
     return fr_settings_count(&study->settings, "phase");
+}
+
+static inline bool fr_study_adapts(const fr_study *study)
+{
+    return fr_study_section(study, "adapt") != NULL;
 }
 
 /* 1 in 3D. */

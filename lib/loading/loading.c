@@ -139,6 +139,7 @@ static fr_status build(builder *state)
     fr_specimen_check_ends(&state->places, state->study);
     FR_TRY(fr_add_weight(&loading->forces, state->mesh, state->study));
     FR_TRY(classify(loading, state->mesh->dimension));
+    loading->first_pin = loading->displacements.count;
     FR_TRY(fr_stop_rigid_motion(loading, state->mesh, &state->study->scan));
     loading->held.count = loading->displacements.count;
     if (!FR_NEW(loading->held.unknowns, loading->held.count))

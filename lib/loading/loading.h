@@ -21,9 +21,10 @@ typedef struct {
     fr_load_terms displacements;
     fr_load_terms forces;
     fr_held held;
-    bool moves;        /* the load factor is the curve's displacement, not its force */
-    bool has_constant; /* something acts at load factor 0 */
-    int test_axis;     /* FR_NONE unless the load is a test */
+    fr_index first_pin; /* the displacements from here on only stop rigid motion */
+    bool moves;         /* the load factor is the curve's displacement, not its force */
+    bool has_constant;  /* something acts at load factor 0 */
+    int test_axis;      /* FR_NONE unless the load is a test */
     int probe_count;
     fr_load_terms *probes; /* each reads the sum of scaled * displacement */
     fr_text probe_names;   /* packed */

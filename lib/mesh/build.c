@@ -34,6 +34,7 @@ typedef struct {
 typedef struct {
     neighbour neighbours[BOXES]; /* up to one without edges */
     fr_mesh *mesh;
+    const fr_mesh *earlier;
     const fr_tree *tree;
     const fr_scan *scan;
     fr_tree_index index;
@@ -148,6 +149,8 @@ static fr_status describe_cells(mesher *state, const fr_pieces *pieces)
         (state->tree->greys != NULL && !FR_NEW(mesh->cell_grey, most)))
         return FR_NO_MEMORY;
     list_neighbours(state->neighbours, mesh->dimension);
+    for (fr_index i = 0; state->earlier != NULL && i < state->earlier->shape_count; i++)
+        FR_TRY(add_shape(state, fr_shape_flags(&state->earlier->shapes[i], mesh->dimension)));
     for (fr_index piece = 0; piece < pieces->cells.count; piece++)
         for (fr_index i = pieces->cells.start[piece];
              pieces->kept[piece] && i < pieces->cells.start[piece + 1]; i++)
@@ -282,9 +285,15 @@ static fr_status build(mesher *state, fr_study *study)
 
 fr_status fr_mesh_build(fr_mesh *mesh, const fr_tree *tree, fr_study *study)
 {
+    return fr_mesh_rebuild(mesh, tree, NULL, study);
+}
+
+fr_status fr_mesh_rebuild(fr_mesh *mesh, const fr_tree *tree, const fr_mesh *earlier,
+                          fr_study *study)
+{
     mesh->dimension = study->scan.dimension;
     mesh->parts = 1;
-    mesher state = {.mesh = mesh, .tree = tree, .scan = &study->scan};
+    mesher state = {.mesh = mesh, .earlier = earlier, .tree = tree, .scan = &study->scan};
     const fr_status status = build(&state, study);
     fr_tree_index_free(&state.index);
     free_nodes(&state);

@@ -28,6 +28,10 @@ typedef struct {
 /* Keeps the solid that faces join to both the supports and the load. */
 fr_status fr_mesh_build(fr_mesh *mesh, const fr_tree *tree, fr_study *study);
 
+/* The same, and the shapes of an earlier mesh of the scan keep their numbers. It may be NULL. */
+fr_status fr_mesh_rebuild(fr_mesh *mesh, const fr_tree *tree, const fr_mesh *earlier,
+                          fr_study *study);
+
 static inline const double *fr_mesh_position(const fr_mesh *mesh, fr_index node)
 {
     return mesh->positions + node * mesh->dimension;

@@ -137,3 +137,14 @@ void fr_shape_build(fr_shape *shape, unsigned flags, int dimension)
     for (int face = 0; dimension == 3 && face < 6; face++)
         add_face(shape, face / 2, face % 2 == 0 ? -1 : 1);
 }
+
+unsigned fr_shape_flags(const fr_shape *shape, int dimension)
+{
+    unsigned flags = 0;
+    for (int edge = 0; edge < fr_edge_count(dimension); edge++) {
+        int midpoint[FR_AXES];
+        fr_edge_midpoint(edge, dimension, midpoint);
+        flags |= (unsigned)(find_node(shape, midpoint) != FR_NONE) << edge;
+    }
+    return flags;
+}

@@ -29,6 +29,9 @@ unsigned fr_edge_flags_turn(unsigned flags, int frame, int dimension);
 /* Bit e of `flags` puts a node in the middle of edge e. */
 void fr_shape_build(fr_shape *shape, unsigned flags, int dimension);
 
+/* The flags of the edges that have a node in their middle. */
+unsigned fr_shape_flags(const fr_shape *shape, int dimension);
+
 static inline int fr_facet_length(const int32_t facet[FR_FACET_NODES])
 {
     return facet[2] == FR_NONE ? 2 : facet[3] == FR_NONE ? 3 : 4;

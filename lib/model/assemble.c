@@ -7,6 +7,8 @@
 #include "element/scaled_boundary.h"
 #include "material/material.h"
 
+#include <string.h>
+
 /* `first_alike` is the first phase with the same ratio. */
 static fr_status read_ratios(const fr_study *study, double poisson[FR_MAX_PHASES],
                              fr_phase first_alike[FR_MAX_PHASES])
@@ -23,6 +25,11 @@ static fr_status read_ratios(const fr_study *study, double poisson[FR_MAX_PHASES
     return FR_OK;
 }
 
+static uint64_t pattern_key(fr_id shape, fr_phase phase)
+{
+    return (uint64_t)shape << 8 | phase;
+}
+
 static fr_status find_patterns(fr_model *model, const fr_phase *first_alike,
                                fr_phase *pattern_phase)
 {
@@ -30,7 +37,7 @@ static fr_status find_patterns(fr_model *model, const fr_phase *first_alike,
     FR_OWNED(fr_table_free) fr_table known = {0};
     for (fr_index cell = 0; cell < mesh->cells.count; cell++) {
         const fr_phase phase = first_alike[mesh->cell_phase[cell]];
-        fr_id *pattern = fr_table_place(&known, (uint64_t)mesh->cell_shape[cell] << 8 | phase);
+        fr_id *pattern = fr_table_place(&known, pattern_key(mesh->cell_shape[cell], phase));
         if (pattern == NULL)
             return FR_NO_MEMORY;
         const fr_id part = (fr_id)(cell % mesh->parts);
@@ -59,7 +66,36 @@ static fr_status solve_pattern(fr_model *model, const fr_study *study, fr_index 
     return status;
 }
 
-static fr_status build_patterns(fr_model *model, const fr_study *study)
+/* Lists the first cell of each shape and Poisson's ratio. */
+static fr_status index_patterns(fr_table *cells, const fr_mesh *mesh, const fr_phase *first_alike)
+{
+    for (fr_id cell = 0; cell < mesh->cells.count; cell += mesh->parts) {
+        fr_id *first = fr_table_place(
+            cells, pattern_key(mesh->cell_shape[cell], first_alike[mesh->cell_phase[cell]]));
+        if (first == NULL)
+            return FR_NO_MEMORY;
+        *first = *first == FR_NONE ? cell : *first;
+    }
+    return FR_OK;
+}
+
+static bool copy_pattern(fr_model *model, fr_index pattern, const fr_model *earlier, fr_id cell)
+{
+    const size_t n = (size_t)model->patterns[pattern].unknowns;
+    if (cell == FR_NONE || earlier->mesh.parts != model->mesh.parts ||
+        (size_t)fr_model_pattern(earlier, cell)->unknowns != n)
+        return false;
+    for (int part = 0; part < model->mesh.parts; part++) {
+        const fr_pattern *source = fr_model_pattern(earlier, cell + part);
+        memcpy(model->patterns[pattern + part].stiffness, source->stiffness,
+               n * n * sizeof(double));
+        memcpy(model->patterns[pattern + part].strain, source->strain,
+               n * (size_t)fr_tensor_size(model->mesh.dimension) * sizeof(double));
+    }
+    return true;
+}
+
+static fr_status build_patterns(fr_model *model, const fr_model *earlier, const fr_study *study)
 {
     const fr_mesh *mesh = &model->mesh;
     double poisson[FR_MAX_PHASES] = {0};
@@ -73,11 +109,16 @@ static fr_status build_patterns(fr_model *model, const fr_study *study)
         return FR_NO_MEMORY;
     FR_TRY(find_patterns(model, first_alike, pattern_phase));
     FR_TRY(fr_model_lay_out(model));
+    FR_OWNED(fr_table_free) fr_table solved = {0};
+    FR_TRY(index_patterns(&solved, &earlier->mesh, first_alike));
     fr_index failed = FR_NONE;
 #pragma omp parallel for schedule(dynamic) reduction(max : failed)
-    for (fr_index pattern = 0; pattern < model->pattern_count; pattern += mesh->parts)
-        if (solve_pattern(model, study, pattern, poisson[pattern_phase[pattern]]) != FR_OK)
+    for (fr_index pattern = 0; pattern < model->pattern_count; pattern += mesh->parts) {
+        const uint64_t key = pattern_key(model->pattern_shape[pattern], pattern_phase[pattern]);
+        if (!copy_pattern(model, pattern, earlier, fr_table_find(&solved, key)) &&
+            solve_pattern(model, study, pattern, poisson[pattern_phase[pattern]]) != FR_OK)
             failed = pattern;
+    }
     /* Messages belong to a thread, so this one repeats the failure. */
     return failed == FR_NONE ? FR_OK
                              : solve_pattern(model, study, failed, poisson[pattern_phase[failed]]);
@@ -95,6 +136,11 @@ static double peak_bytes(const fr_mesh *mesh, bool split)
 
 fr_status fr_model_assemble(fr_model *model, fr_study *study)
 {
+    return fr_model_reassemble(model, &(fr_model){0}, study);
+}
+
+fr_status fr_model_reassemble(fr_model *model, const fr_model *earlier, fr_study *study)
+{
     const fr_mesh *mesh = &model->mesh;
     FR_TRY(fr_materials_check(&study->settings));
     FR_TRY(fr_length_assume(study));
@@ -109,5 +155,5 @@ fr_status fr_model_assemble(fr_model *model, fr_study *study)
     FR_TRY(fr_weights_build(&model->weights, study, fr_mesh_smallest_cell(mesh) / (split ? 2 : 1)));
     if (split)
         FR_TRY(fr_mesh_split_cells(&model->mesh));
-    return build_patterns(model, study);
+    return build_patterns(model, earlier, study);
 }

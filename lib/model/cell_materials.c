@@ -4,20 +4,28 @@
 #include "case/formula.h"
 #include "material/length.h"
 #include "material/noise.h"
+#include "tree/detail.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Without an average the slice alone sets the peak, so there the rest is strengthened instead. */
 #define WEAKER_SLICE 0.01
 #define STRONGER_REST 0.1
 
-double fr_largest_cell_of(const fr_mesh *mesh, int phase)
+double fr_largest_cell_of(const fr_mesh *mesh, int phase, const fr_study *study)
 {
     float largest = 0;
     for (fr_index cell = 0; cell < mesh->cells.count; cell++)
         if (mesh->cell_phase[cell] == phase && mesh->cell_size[cell] > largest)
             largest = mesh->cell_size[cell];
-    return largest;
+    if (!fr_study_adapts(study))
+        return largest;
+    const fr_coordinate *size = study->scan.size;
+    const bool hidden = largest == 0 && study->detail.phases != NULL &&
+                        memchr(study->detail.phases, phase,
+                               (size_t)size[0] * (size_t)size[1] * (size_t)size[2]) != NULL;
+    return largest > 0 || hidden ? fr_finest_cell(study) : 0;
 }
 
 static fr_status apply_formula(fr_cell_materials *materials, const fr_section *section, int phase)
@@ -127,7 +135,8 @@ static fr_status check_resolution(double largest, fr_study *study)
         return FR_REFUSE("a phase can now damage, but assemble ran without [nonlocal]\n"
                          "run assemble again with these settings");
     const double allowed = fr_length_largest_cell(study);
-    if (!fr_section_has(tree, "max") && largest > fmax(allowed, fr_section_number(tree, "min", 1)))
+    if (!fr_section_has(tree, "max") && !fr_study_adapts(study) &&
+        largest > fmax(allowed, fr_section_number(tree, "min", 1)))
         return FR_REFUSE("img2tree sized the cells for other laws or another [nonlocal]: some that "
                          "can damage are %g pixels wide, and these settings allow %g\n"
                          "run img2tree again with these settings, or with [tree] max",
@@ -153,7 +162,8 @@ fr_status fr_cell_materials_build(fr_cell_materials *materials, const fr_mesh *m
     int phase = 0;
     FR_EACH_SECTION (section, &study->settings, "phase") {
         fr_material *material = &materials->phases[phase];
-        const double size = material->law != FR_LAW_NONE ? fr_largest_cell_of(mesh, phase) : 0;
+        const double size =
+            material->law != FR_LAW_NONE ? fr_largest_cell_of(mesh, phase, study) : 0;
         largest = fmax(largest, size);
         if (material->strength > 0)
             material->eps0 = material->strength / material->young;

@@ -52,8 +52,8 @@ static inline const fr_material *fr_cell_material(const fr_cell_materials *mater
     return scratch;
 }
 
-/* The size of a phase's largest cell, or 0. */
-double fr_largest_cell_of(const fr_mesh *mesh, int phase);
+/* The size of a phase's largest cell, with [adapt] once it is refined; or 0 if there is none. */
+double fr_largest_cell_of(const fr_mesh *mesh, int phase, const fr_study *study);
 
 void fr_cell_materials_free(fr_cell_materials *materials);
 

@@ -29,6 +29,9 @@ typedef struct {
 /* Completes a model that holds only its mesh. */
 fr_status fr_model_assemble(fr_model *model, fr_study *study);
 
+/* The same for a mesh from fr_mesh_rebuild. It copies the patterns that the earlier model has. */
+fr_status fr_model_reassemble(fr_model *model, const fr_model *earlier, fr_study *study);
+
 /* Points each pattern at its place in the model's arrays, and allocates those that are missing. */
 fr_status fr_model_lay_out(fr_model *model);
 

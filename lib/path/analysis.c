@@ -1,11 +1,9 @@
 #include "path/analysis.h"
 
 #include "base/memory.h"
-#include "path/calibration.h"
+#include "path/adaptation.h"
 #include "path/crack_checks.h"
 #include "path/elastic.h"
-#include "path/journal.h"
-#include "path/stepper.h"
 
 #include <float.h>
 #include <math.h>
@@ -15,76 +13,57 @@ enum { MAX_FREE_STEPS = 5000 };
 typedef struct {
     fr_document *document;
     const fr_monitor *monitor;
-    fr_cell_materials materials;
-    fr_loading loading;
-    fr_plan plan;
-    fr_system system;
-    fr_path path;
+    fr_problem problem;
     fr_journal journal;
+    fr_adaptation adaptation;
     fr_index marks_passed;
     fr_index free_steps; /* since the last mark */
     double progress;
 } analysis;
 
-static fr_status prepare(analysis *run)
-{
-    fr_study *study = &run->document->study;
-    fr_model *model = &run->document->model;
-    FR_TRY(fr_materials_read(run->materials.phases, study));
-    FR_TRY(fr_loading_build(&run->loading, &model->mesh, study));
-    if (run->document->kind == FR_MESH)
-        FR_TRY(fr_model_assemble(model, study));
-    FR_TRY(fr_cell_materials_build(&run->materials, &model->mesh, study));
-    FR_TRY(fr_cell_materials_add_flaw(&run->materials, run->loading.test_axis, study));
-    FR_TRY(fr_plan_read(&run->plan, &run->loading, run->materials.can_damage, study));
-    if (run->document->kind != FR_RESULT)
-        FR_TRY(fr_calibrate(&run->materials, fr_loading_axis(&run->loading, &study->scan), study));
-    run->system.loading = &run->loading;
-    run->system.interrupted = run->monitor->interrupted;
-    FR_TRY(fr_system_create(&run->system, model, &run->materials, study,
-                            run->plan.method != FR_METHOD_AUTO));
-    return fr_path_create(&run->path, &run->system, &run->plan, study);
-}
-
 /* Of the force, on the side to which the load is going. Constant loads can keep that force up when
  * nothing is left to carry them, so then the reactions count too. */
 static double share_of_peak(const analysis *run)
 {
-    const fr_path_memory *now = &run->path.now;
+    const fr_path_memory *now = &run->problem.path.now;
     const double peak = now->side_peaks[now->direction > 0];
     const double share = peak > 0 ? now->point.force * now->direction / peak : 1;
-    if (!run->loading.has_constant)
+    if (!run->problem.loading.has_constant)
         return share;
-    return fmin(share, fr_path_reaction_size(&run->path) / now->largest_reactions);
+    return fmin(share, fr_path_reaction_size(&run->problem.path) / now->largest_reactions);
 }
 
 static bool has_failed(const analysis *run)
 {
-    const fr_path_memory *now = &run->path.now;
+    const fr_path_memory *now = &run->problem.path.now;
     return now->elastic == 0 && now->change.force * now->direction < 0 &&
-           share_of_peak(run) < run->plan.failure;
+           share_of_peak(run) < run->problem.plan.failure;
 }
 
 /* With forces alone the load factor never comes back to its end once the specimen has failed. */
 static bool ends_at_failure(const analysis *run)
 {
-    return run->plan.ends_at_failure || (!run->loading.moves && run->plan.probe == NULL);
+    return run->problem.plan.ends_at_failure ||
+           (!run->problem.loading.moves && run->problem.plan.probe == NULL);
 }
 
 static double guess_progress(const analysis *run)
 {
-    const fr_plan *plan = &run->plan;
-    const double steps = (double)run->journal.recorder.curve.count - 1;
+    const fr_plan *plan = &run->problem.plan;
+    const double steps = (double)fr_recorder_next_step(&run->journal.recorder) - 1;
     const double rising = 0.3 * fmax(steps, 0) / (steps + 10);
     const double to_failure =
         rising + (1 - rising) * (1 - share_of_peak(run)) / (1 - plan->failure);
     if (plan->ends_at_failure)
-        return run->path.now.elastic == 0 && run->path.now.direction != 0 ? to_failure : 0;
+        return run->problem.path.now.elastic == 0 && run->problem.path.now.direction != 0
+                   ? to_failure
+                   : 0;
     const double last = run->marks_passed > 0 ? fr_plan_mark(plan, run->marks_passed - 1) : 0;
     const double part =
-        (run->path.now.point.guide - last) / (fr_plan_mark(plan, run->marks_passed) - last);
+        (run->problem.path.now.point.guide - last) / (fr_plan_mark(plan, run->marks_passed) - last);
     const double to_end = ((double)run->marks_passed + part) / (double)fr_plan_marks(plan);
-    return ends_at_failure(run) && run->path.now.elastic == 0 ? fmax(to_end, to_failure) : to_end;
+    return ends_at_failure(run) && run->problem.path.now.elastic == 0 ? fmax(to_end, to_failure)
+                                                                      : to_end;
 }
 
 static void report(analysis *run)
@@ -112,7 +91,7 @@ static double largest_move(const fr_load_terms *terms, const double *displacemen
 static fr_status check_hope(const analysis *run)
 {
     const fr_scan *scan = &run->document->study.scan;
-    if (fr_system_interrupted(&run->system))
+    if (fr_system_interrupted(&run->problem.system))
         return FR_FAIL(FR_STOPPED, "it was interrupted");
     if (run->free_steps > MAX_FREE_STEPS)
         return FR_FAIL(
@@ -120,11 +99,11 @@ static fr_status check_hope(const analysis *run)
             "it has taken %d steps of its own choosing\n"
             "the material is very brittle for these cells: try a longer non-local length",
             MAX_FREE_STEPS);
-    if (!run->plan.ends_at_failure)
+    if (!run->problem.plan.ends_at_failure)
         return FR_OK;
     const double span = fr_scan_span(scan, fr_scan_longest_axis(scan));
-    if (fmax(largest_move(&run->loading.displacements, run->path.displacement),
-             largest_move(&run->loading.forces, run->path.displacement)) > span)
+    if (fmax(largest_move(&run->problem.loading.displacements, run->problem.path.displacement),
+             largest_move(&run->problem.loading.forces, run->problem.path.displacement)) > span)
         return FR_FAIL(
             FR_STOPPED,
             "the specimen has moved by its own size and still carries %.0f%% of its peak "
@@ -136,8 +115,8 @@ static fr_status check_hope(const analysis *run)
 /* Finds the place in the plan from the path's memory, since a resumed run may have a new plan. */
 static void count_marks(analysis *run)
 {
-    const fr_plan *plan = &run->plan;
-    const fr_path_memory *now = &run->path.now;
+    const fr_plan *plan = &run->problem.plan;
+    const fr_path_memory *now = &run->problem.path.now;
     const fr_index first = (fr_index)fmin(fmax(now->leg, 0), (double)plan->legs) * plan->steps;
     const fr_index end = fr_min(first + plan->steps, fr_plan_marks(plan));
     const double direction = fr_plan_direction(plan, first);
@@ -148,16 +127,37 @@ static void count_marks(analysis *run)
         run->marks_passed++;
 }
 
+static fr_status start(analysis *run)
+{
+    run->progress = 0;
+    run->free_steps = 0;
+    FR_TRY(fr_adaptation_preload(&run->adaptation));
+    run->problem.path.now.reached = run->problem.path.now.point.guide;
+    count_marks(run);
+    return record(run);
+}
+
+static fr_status review_mesh(analysis *run)
+{
+    fr_step_fate fate = FR_STEP_TAKEN;
+    FR_TRY(fr_adaptation_review(&run->adaptation, &fate));
+    return fate == FR_START_AGAIN ? start(run) : FR_OK;
+}
+
 static fr_status advance(analysis *run)
 {
-    fr_path_memory *now = &run->path.now;
-    const double mark = fr_plan_mark(&run->plan, run->marks_passed);
-    const double direction = fr_plan_direction(&run->plan, run->marks_passed);
+    fr_path_memory *now = &run->problem.path.now;
+    const double mark = fr_plan_mark(&run->problem.plan, run->marks_passed);
+    const double direction = fr_plan_direction(&run->problem.plan, run->marks_passed);
     if (direction != now->direction)
-        FR_TRY(fr_path_aim(&run->path, direction));
-    FR_TRY(fr_path_freeze_if_parted(&run->path));
-    FR_TRY(fr_path_step(&run->path, mark));
-    const fr_index leg = fr_max(0, fr_min(run->marks_passed / run->plan.steps, run->plan.legs - 1));
+        FR_TRY(fr_path_aim(&run->problem.path, direction));
+    FR_TRY(fr_path_freeze_if_parted(&run->problem.path));
+    fr_step_fate fate = FR_STEP_TAKEN;
+    FR_TRY(fr_adaptation_step(&run->adaptation, mark, &fate));
+    if (fate != FR_STEP_TAKEN)
+        return fate == FR_START_AGAIN ? start(run) : FR_OK;
+    const fr_index leg =
+        fr_max(0, fr_min(run->marks_passed / run->problem.plan.steps, run->problem.plan.legs - 1));
     if ((double)leg != now->leg || (now->point.guide - now->reached) * direction > 0)
         now->reached = now->point.guide;
     now->leg = (double)leg;
@@ -168,15 +168,15 @@ static fr_status advance(analysis *run)
 
 static fr_status resume(analysis *run, const fr_fields *checkpoint)
 {
-    const fr_plan *plan = &run->plan;
-    FR_TRY(fr_path_preload(&run->path));
+    const fr_plan *plan = &run->problem.plan;
+    FR_TRY(fr_path_preload(&run->problem.path));
     FR_TRY(fr_journal_restore(&run->journal, checkpoint));
     count_marks(run);
-    const double guide = run->path.now.point.guide;
+    const double guide = run->problem.path.now.point.guide;
     const bool same_way =
-        run->path.now.direction *
-            fr_plan_direction(plan,
-                              (fr_index)fmin(fmax(run->path.now.leg, 0), 1e9) * plan->steps) >=
+        run->problem.path.now.direction *
+            fr_plan_direction(plan, (fr_index)fmin(fmax(run->problem.path.now.leg, 0), 1e9) *
+                                        plan->steps) >=
         0;
     const bool overshot =
         run->marks_passed == fr_plan_marks(plan) && !plan->ends_at_failure &&
@@ -185,37 +185,31 @@ static fr_status resume(analysis *run, const fr_fields *checkpoint)
         return FR_REFUSE(
             "[load] to does not lead on from the result, which is at %g on its leg %.0f\n"
             "list the values that are done, and then the new ones",
-            guide, run->path.now.leg + 1);
+            guide, run->problem.path.now.leg + 1);
     /* It may have counted as parted under the old plan, and not under this one. */
-    if (run->materials.can_damage && fabs(run->path.now.elastic_limit) == DBL_MAX)
-        run->path.now.direction = 0;
+    if (run->problem.materials.can_damage && fabs(run->problem.path.now.elastic_limit) == DBL_MAX)
+        run->problem.path.now.direction = 0;
     run->progress = fmin(1, fmax(0, guess_progress(run)));
     fr_recorder_skip_to(&run->journal.recorder, run->progress);
     report(run);
     return FR_OK;
 }
 
-static fr_status start(analysis *run)
-{
-    FR_TRY(fr_path_preload(&run->path));
-    run->path.now.reached = run->path.now.point.guide;
-    count_marks(run);
-    return record(run);
-}
-
 static fr_status follow(analysis *run)
 {
     fr_text *reason = &run->document->reason;
     for (;;) {
+        FR_TRY(review_mesh(run));
         if (ends_at_failure(run) && has_failed(run)) {
             fr_text_add(reason, "the specimen failed: the force is below %g%% of its peak",
-                        100 * run->plan.failure);
+                        100 * run->problem.plan.failure);
             return FR_OK;
         }
-        if (!run->plan.ends_at_failure && run->marks_passed == fr_plan_marks(&run->plan)) {
+        if (!run->problem.plan.ends_at_failure &&
+            run->marks_passed == fr_plan_marks(&run->problem.plan)) {
             fr_text_add(reason, "the %s reached %g",
-                        run->plan.probe != NULL ? "probe" : "load factor",
-                        run->path.now.point.guide);
+                        run->problem.plan.probe != NULL ? "probe" : "load factor",
+                        run->problem.path.now.point.guide);
             return FR_OK;
         }
         FR_TRY(check_hope(run));
@@ -223,14 +217,26 @@ static fr_status follow(analysis *run)
     }
 }
 
+/* An adaptive result ends on another mesh than it begins on. */
+static fr_status copy_earlier(analysis *run, fr_reader *reader, fr_fields *checkpoint)
+{
+    fr_adaptation *adaptation = &run->adaptation;
+    if (adaptation->on)
+        fr_adaptation_leave_mesh(adaptation);
+    FR_TRY(fr_journal_copy(&run->journal, run->document, reader, checkpoint));
+    adaptation->damaged = run->journal.recorder.change.damaged;
+    return adaptation->on ? fr_adaptation_enter_mesh(adaptation) : FR_OK;
+}
+
 static fr_status run_and_close(analysis *run, fr_reader *reader, const fr_writer *writer)
 {
     fr_document *document = run->document;
     FR_OWNED(fr_fields_free) fr_fields checkpoint = {0};
-    FR_TRY(prepare(run));
-    FR_TRY(fr_journal_begin(&run->journal, &run->path, &document->model, writer));
+    FR_TRY(fr_problem_create(&run->problem));
+    FR_TRY(fr_adaptation_create(&run->adaptation, &run->problem, &run->journal));
+    FR_TRY(fr_journal_begin(&run->journal, &run->problem.path, &document->model, writer));
     if (document->kind == FR_RESULT)
-        FR_TRY(fr_journal_copy(&run->journal, document, reader, &checkpoint));
+        FR_TRY(copy_earlier(run, reader, &checkpoint));
     document->reason.length = 0;
     const bool resumes = checkpoint.displacement != NULL;
     fr_status status = resumes ? resume(run, &checkpoint) : start(run);
@@ -246,8 +252,11 @@ static fr_status run_and_close(analysis *run, fr_reader *reader, const fr_writer
         fr_text_add(&document->reason,
                     "stopped after step %ld, at displacement %g and force %g: %s",
                     (long)fr_max(run->journal.recorder.curve.count - 1, 0),
-                    run->path.now.point.displacement, run->path.now.point.force, fr_message());
-    fr_path_check_crack(&run->path);
+                    run->problem.path.now.point.displacement, run->problem.path.now.point.force,
+                    fr_message());
+    if (run->problem.built)
+        fr_path_check_crack(&run->problem.path);
+    fr_adaptation_report(&run->adaptation);
     document->kind = FR_RESULT;
     document->complete = status == FR_OK;
     FR_TRY(fr_journal_end(&run->journal, document->complete, fr_text_string(&document->reason)));
@@ -263,14 +272,14 @@ fr_status fr_analysis_run(fr_document *document, fr_reader *reader, const fr_wri
         return FR_NO_MEMORY;
     run->document = document;
     run->monitor = monitor;
+    run->problem.document = document;
+    run->problem.interrupted = monitor->interrupted;
     const fr_status status = run_and_close(run, reader, writer);
     fr_curve_free(&document->curve);
     document->curve = run->journal.recorder.curve;
     run->journal.recorder.curve = (fr_curve){0};
     fr_journal_free(&run->journal);
-    fr_path_free(&run->path);
-    fr_system_free(&run->system);
-    fr_loading_free(&run->loading);
-    fr_cell_materials_free(&run->materials);
+    fr_adaptation_free(&run->adaptation);
+    fr_problem_free(&run->problem);
     return status;
 }

@@ -198,7 +198,7 @@ fr_status fr_calibrate(fr_cell_materials *materials, int along, fr_study *study)
     int index = 0;
     FR_EACH_SECTION (phase, &study->settings, "phase") {
         fr_material *material = &materials->phases[index];
-        const double size = fr_largest_cell_of(materials->mesh, index++);
+        const double size = fr_largest_cell_of(materials->mesh, index++, study);
         has_band |= material->band_size > 0;
         if (material->law != FR_LAW_NONE && material->fracture_energy > 0 && size > 0)
             FR_TRY(calibrate_phase(material, phase, size * scan->pixel[along], along, study));

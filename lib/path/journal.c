@@ -23,15 +23,25 @@ fr_status fr_journal_begin(fr_journal *journal, fr_path *path, const fr_model *m
 typedef struct {
     fr_recorder *recorder;
     fr_fields *checkpoint;
+    fr_index mesh_changes; /* this and the next have been copied */
+    fr_index restarts;
 } copier;
 
-static fr_status copy_to_fields(void *context, const fr_document *earlier, fr_fields *fields)
+static fr_status copy_to_fields(void *context, fr_document *earlier, fr_fields *fields)
 {
     copier *state = context;
     if (earlier->curve.columns != state->recorder->curve.columns)
         return FR_REFUSE("the result is not valid: its columns do not match its probes");
-    if (fields->step < state->recorder->curve.count)
+    const fr_mesh_change change = {
+        earlier->restarts > state->restarts ? 0 : state->recorder->curve.count,
+        earlier->last_change.damaged};
+    if (earlier->mesh_changes > state->mesh_changes)
+        FR_TRY(fr_recorder_leave_mesh(state->recorder, NULL, change));
+    state->mesh_changes = earlier->mesh_changes;
+    state->restarts = earlier->restarts;
+    if (fields->step < fr_recorder_next_step(state->recorder))
         return FR_OK;
+    fr_document_hold_model(earlier);
     FR_TRY(fr_recorder_replay(state->recorder, &earlier->curve, fields));
     fr_fields_swap(state->checkpoint, fields);
     return FR_OK;
@@ -40,10 +50,13 @@ static fr_status copy_to_fields(void *context, const fr_document *earlier, fr_fi
 fr_status fr_journal_copy(fr_journal *journal, fr_document *earlier, fr_reader *reader,
                           fr_fields *checkpoint)
 {
-    copier state = {&journal->recorder, checkpoint};
+    copier state = {&journal->recorder, checkpoint, 0, 0};
+    fr_document_hold_model(earlier);
     const fr_status status = fr_document_read_steps(earlier, reader, copy_to_fields, &state);
     if (status != FR_OK && !reader->cut)
         return status;
+    fr_document_swap_models(earlier);
+    fr_model_free(&earlier->held);
     fr_study_note(journal->path->study, FR_NOTE, "resuming %s from step %ld%s", reader->name,
                   (long)checkpoint->step,
                   checkpoint->step + 1 < earlier->curve.count ? ", the last whose fields it holds"
@@ -116,7 +129,7 @@ fr_status fr_journal_record(fr_journal *journal, double progress)
 {
     fr_path *path = journal->path;
     const fr_loading *loading = path->system->loading;
-    const fr_index step = journal->recorder.curve.count;
+    const fr_index step = fr_recorder_next_step(&journal->recorder);
     double *row = journal->row;
     row[FR_STEP] = (double)step;
     row[FR_DISPLACEMENT] = path->now.point.displacement;
@@ -136,6 +149,17 @@ fr_status fr_journal_record(fr_journal *journal, double progress)
     const fr_fields fields = fields_of(path, step);
     FR_TRY(fr_recorder_step(&journal->recorder, row, &fields, progress));
     return journal->recorder.last_written == step && progress < 1 ? forget_the_rest(path) : FR_OK;
+}
+
+fr_status fr_journal_leave_mesh(fr_journal *journal, bool restarts, fr_index damaged)
+{
+    fr_recorder *recorder = &journal->recorder;
+    const fr_fields fields = fields_of(journal->path, recorder->curve.count - 1);
+    if (restarts)
+        journal->imbalance_noted = journal->worst_imbalance = 0;
+    return fr_recorder_leave_mesh(
+        recorder, &fields,
+        (fr_mesh_change){restarts ? 0 : fr_recorder_next_step(recorder), damaged});
 }
 
 fr_status fr_journal_end(fr_journal *journal, bool complete, const char *reason)

@@ -144,6 +144,12 @@ static void take(fr_path *path, const verdict *result, double wanted)
     now->reach = fmax(reach, 0.25);
 }
 
+static bool is_vetoed(const fr_path *path, fr_veto *veto)
+{
+    veto->cast = veto->objects != NULL && veto->objects(veto->context, path);
+    return veto->cast;
+}
+
 static bool is_broken(const fr_path *path)
 {
     return path->system->loading->moves &&
@@ -170,7 +176,8 @@ static bool meets(const verdict *result, standard level)
            (level >= ROUGH || (result->bend <= 1 && result->imbalance <= 1));
 }
 
-static fr_status step_automatically(fr_path *path, double mark, standard level, bool *taken)
+static fr_status step_automatically(fr_path *path, double mark, standard level, fr_veto *veto,
+                                    bool *taken)
 {
     const bool forward = path->now.change.guide * path->now.direction > 0;
     const bool broken = is_broken(path);
@@ -185,7 +192,8 @@ static fr_status step_automatically(fr_path *path, double mark, standard level, 
         FR_TRY(attempt(path, along_arc, broken || failures > 1 || level > STRICT, mark, wanted,
                        &result));
         if (meets(&result, level)) {
-            take(path, &result, round == 0 ? wanted / result.ratio : 1);
+            if (!is_vetoed(path, veto))
+                take(path, &result, round == 0 ? wanted / result.ratio : 1);
             *taken = true;
             break;
         }
@@ -202,7 +210,7 @@ static bool takes_only_marks(const fr_plan *plan)
            (plan->control == FR_CONTROL_DISPLACEMENT || plan->control == FR_CONTROL_PROBE);
 }
 
-static fr_status step_by_guide(fr_path *path, double mark)
+static fr_status step_by_guide(fr_path *path, double mark, fr_veto *veto)
 {
     const bool only_marks = takes_only_marks(path->plan);
     double wanted = path->now.reach;
@@ -210,6 +218,8 @@ static fr_status step_by_guide(fr_path *path, double mark)
         verdict result;
         FR_TRY(attempt(path, false, true, mark, wanted, &result));
         if (meets(&result, only_marks || cut >= MAX_CUTS / 2 ? JUMPING : STRICT)) {
+            if (is_vetoed(path, veto))
+                return FR_OK;
             take(path, &result, cut == 0 ? wanted / result.ratio : 1);
             if (only_marks)
                 path->now.reach = path->now.point.guide == mark ? ANY_REACH : 2;
@@ -247,7 +257,7 @@ static fr_status step_within_limit(fr_path *path, double mark, bool *taken)
     return FR_OK;
 }
 
-fr_status fr_path_step(fr_path *path, double mark)
+fr_status fr_path_step(fr_path *path, double mark, fr_veto *veto)
 {
     const fr_control control = path->plan->control;
     const bool automatic = control == FR_CONTROL_AUTO || control == FR_CONTROL_ARC_LENGTH;
@@ -266,9 +276,9 @@ fr_status fr_path_step(fr_path *path, double mark)
         if (path->now.elastic != 0)
             FR_TRY(step_within_limit(path, mark, &taken));
         if (!taken && !automatic)
-            return step_by_guide(path, mark);
+            return step_by_guide(path, mark, veto);
         if (!taken)
-            FR_TRY(step_automatically(path, mark, level, &taken));
+            FR_TRY(step_automatically(path, mark, level, veto, &taken));
         if (taken)
             return FR_OK;
     }

@@ -38,6 +38,12 @@ typedef struct {
     double memory[FR_MEMORY_SIZE];
 } fr_fields;
 
+/* Comes with each mesh after the first. */
+typedef struct {
+    fr_index step;    /* the first on it; 0 if the analysis starts again */
+    fr_index damaged; /* cells beyond the threshold when the rule that restarts last acted */
+} fr_mesh_change;
+
 /* `probes` is packed. */
 fr_status fr_curve_start(fr_curve *curve, const fr_text *probes);
 

@@ -78,8 +78,8 @@ static fr_status take_fields(fr_fields *fields, const fr_document *document, fr_
     fr_index nodes = mesh->node_count;
     fr_index cells = mesh->cells.count;
     FR_TRY(fr_bundle_take_row(bundle, "field.step", FR_I64, 1, &fields->step));
-    if (fields->step < 0 || fields->step >= document->curve.count)
-        return FR_INVALID(bundle, "it has fields of step %ld, but not the step",
+    if (fields->step < document->last_change.step || fields->step >= document->curve.count)
+        return FR_INVALID(bundle, "it has fields of step %ld, but not the step, or not its mesh",
                           (long)fields->step);
     FR_TRY(fr_bundle_take(bundle, "field.displacement", FR_F64, &nodes, mesh->dimension,
                           &fields->displacement));
@@ -90,6 +90,42 @@ static fr_status take_fields(fr_fields *fields, const fr_document *document, fr_
         return FR_OK;
     FR_TRY(fr_bundle_take(bundle, "field.history", FR_F64, &cells, 1, &fields->history));
     return fr_bundle_take(bundle, "field.damage", FR_F64, &cells, 1, &fields->damage);
+}
+
+static fr_status take_mesh(fr_document *document, fr_bundle *bundle)
+{
+    fr_index row[2];
+    FR_TRY(fr_bundle_take_row(bundle, "refinement", FR_I64, 2, row));
+    if (!fr_study_adapts(&document->study) || (row[0] != 0 && row[0] != document->curve.count))
+        return FR_INVALID(bundle, "a new mesh needs [adapt], and must begin at step 0 or the next");
+    if (document->holds)
+        document->held = document->model;
+    else
+        fr_model_free(&document->model);
+    document->model = (fr_model){0};
+    document->holds = false;
+    document->last_change = (fr_mesh_change){row[0], row[1]};
+    document->mesh_changes++;
+    if (row[0] < document->curve.count) {
+        document->restarts++;
+        document->curve.count = document->curve.peak = 0;
+    }
+    return fr_model_take(&document->model, &document->study, bundle);
+}
+
+void fr_document_hold_model(fr_document *document)
+{
+    fr_model_free(&document->held);
+    document->holds = true;
+}
+
+void fr_document_swap_models(fr_document *document)
+{
+    const fr_model last = document->model;
+    if (document->held.pattern_count == 0)
+        return;
+    document->model = document->held;
+    document->held = last;
 }
 
 static fr_status take_notes(fr_study *study, fr_bundle *bundle)
@@ -134,6 +170,8 @@ fr_status fr_document_read_steps(fr_document *document, fr_reader *reader, fr_fi
         if (status != FR_OK)
             return reader->cut ? fail_cut(reader, &document->curve) : status;
         ended = bundle.is_last;
+        if (fr_bundle_has(&bundle, "refinement"))
+            FR_TRY(take_mesh(document, &bundle));
         if (fr_bundle_has(&bundle, "step"))
             FR_TRY(take_step(&document->curve, &bundle));
         if (fr_bundle_has(&bundle, "field.step"))
@@ -209,6 +247,7 @@ void fr_document_free(fr_document *document)
     fr_study_free(&document->study);
     fr_tree_free(&document->tree);
     fr_model_free(&document->model);
+    fr_model_free(&document->held);
     fr_curve_free(&document->curve);
     fr_text_free(&document->reason);
 }

@@ -12,12 +12,16 @@ typedef struct {
     fr_model model; /* of the later kinds; a mesh fills only model.mesh */
     fr_curve curve; /* of a result, as is the rest */
     bool complete;
-    fr_text reason; /* why it ended */
+    fr_text reason;        /* why it ended */
+    fr_index mesh_changes; /* read so far; `model` is that of the last */
+    fr_index restarts;     /* of those, the ones that began the curve anew */
+    fr_mesh_change last_change;
+    bool holds;    /* `model` is to be kept when another follows */
+    fr_model held; /* one that was */
 } fr_document;
 
 /* Gets the fields of each stored step, not always in order. It may take their arrays. */
-typedef fr_status (*fr_fields_visitor)(void *context, const fr_document *document,
-                                       fr_fields *fields);
+typedef fr_status (*fr_fields_visitor)(void *context, fr_document *document, fr_fields *fields);
 
 /* Reads all of a tree, mesh or model, or a result up to its first step. */
 fr_status fr_document_read(fr_document *document, fr_reader *reader);
@@ -25,6 +29,13 @@ fr_status fr_document_read(fr_document *document, fr_reader *reader);
 /* Reads the rest of a result. `visit` may be NULL. */
 fr_status fr_document_read_steps(fr_document *document, fr_reader *reader, fr_fields_visitor visit,
                                  void *context);
+
+/* For a visitor that keeps the fields: keeps their model too, in place of one that was kept before.
+ */
+void fr_document_hold_model(fr_document *document);
+
+/* Exchanges the last model and the kept one, if they differ. */
+void fr_document_swap_models(fr_document *document);
 
 /* Applies the settings given to the tool that is about to work on the document. */
 fr_status fr_document_change(fr_document *document, const fr_settings *changes);

@@ -68,8 +68,23 @@ static void write_new_notes(fr_recorder *recorder)
     recorder->notes_written = notes->length;
 }
 
+static fr_status write_waiting_model(fr_recorder *recorder)
+{
+    const fr_index row[] = {recorder->change.step, recorder->change.damaged};
+    recorder->model_waits = false;
+    if (recorder->change.step == 0) {
+        recorder->curve.count = recorder->curve.peak = 0;
+        recorder->spent = recorder->early_peaks = 0;
+        recorder->last_written = FR_NONE;
+    }
+    fr_writer_numbers(recorder->writer, "refinement", FR_I64, 1, 2, row);
+    return fr_model_write_arrays(recorder->model, recorder->writer);
+}
+
 static fr_status write_row(fr_recorder *recorder, const double *row)
 {
+    if (recorder->model_waits)
+        FR_TRY(write_waiting_model(recorder));
     FR_TRY(fr_curve_add(&recorder->curve, row));
     fr_writer_numbers(recorder->writer, "step", FR_F64, 1, recorder->curve.columns, row);
     write_new_notes(recorder);
@@ -79,8 +94,8 @@ static fr_status write_row(fr_recorder *recorder, const double *row)
 fr_status fr_recorder_replay(fr_recorder *recorder, const fr_curve *earlier,
                              const fr_fields *fields)
 {
-    while (recorder->curve.count <= fields->step)
-        FR_TRY(write_row(recorder, fr_curve_row(earlier, recorder->curve.count)));
+    while (fr_recorder_next_step(recorder) <= fields->step)
+        FR_TRY(write_row(recorder, fr_curve_row(earlier, fr_recorder_next_step(recorder))));
     return write_fields(recorder, fields);
 }
 
@@ -121,8 +136,8 @@ fr_status fr_recorder_step(fr_recorder *recorder, const double *row, const fr_fi
                            double progress)
 {
     const fr_curve *curve = &recorder->curve;
-    const fr_index spent = recorder->spent;
     FR_TRY(write_row(recorder, row));
+    const fr_index spent = recorder->spent;
     fr_recorder_skip_to(recorder, progress);
     const bool is_peak = curve->peak == fields->step;
     recorder->peak_waits &= !is_peak;
@@ -139,13 +154,29 @@ fr_status fr_recorder_step(fr_recorder *recorder, const double *row, const fr_fi
     return FR_OK;
 }
 
+static fr_status write_last_fields(fr_recorder *recorder, const fr_fields *fields)
+{
+    if (fields == NULL)
+        return FR_OK;
+    recorder->peak_waits &= recorder->peak.step != fields->step;
+    FR_TRY(write_waiting_peak(recorder));
+    return recorder->last_written != fields->step ? write_fields(recorder, fields) : FR_OK;
+}
+
+fr_status fr_recorder_leave_mesh(fr_recorder *recorder, const fr_fields *fields,
+                                 fr_mesh_change change)
+{
+    FR_TRY(write_last_fields(recorder, fields));
+    fr_fields_free(&recorder->peak);
+    recorder->change = change;
+    recorder->model_waits = true;
+    return FR_OK;
+}
+
 fr_status fr_recorder_end(fr_recorder *recorder, const fr_fields *fields, bool complete,
                           const char *reason)
 {
-    recorder->peak_waits &= recorder->peak.step != fields->step;
-    FR_TRY(write_waiting_peak(recorder));
-    if (recorder->last_written != fields->step)
-        FR_TRY(write_fields(recorder, fields));
+    FR_TRY(write_last_fields(recorder, fields));
     write_new_notes(recorder);
     FR_OWNED(fr_text_free) fr_text status = {0};
     fr_text_pack(&status, complete ? "complete" : "stopped");

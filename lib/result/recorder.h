@@ -18,6 +18,8 @@ typedef struct {
     fr_index last_written; /* step */
     fr_fields peak;        /* a copy, until it is known whether a higher one follows */
     bool peak_waits;
+    fr_mesh_change change; /* the model is written with the first step on it */
+    bool model_waits;
 } fr_recorder;
 
 /* Writes the model. `probes` holds their packed names. */
@@ -26,6 +28,17 @@ fr_status fr_recorder_begin(fr_recorder *recorder, const fr_text *probes);
 /* Copies an earlier curve's rows up to the step of these fields, and the fields. */
 fr_status fr_recorder_replay(fr_recorder *recorder, const fr_curve *earlier,
                              const fr_fields *fields);
+
+/* Before the model changes: writes the fields of the last step, and all else that needs the old
+ * one. `fields` may be NULL if they have been written. */
+fr_status fr_recorder_leave_mesh(fr_recorder *recorder, const fr_fields *fields,
+                                 fr_mesh_change change);
+
+/* The number of the step that comes next. */
+static inline fr_index fr_recorder_next_step(const fr_recorder *recorder)
+{
+    return recorder->model_waits ? recorder->change.step : recorder->curve.count;
+}
 
 /* Counts the fields up to this progress as written. */
 void fr_recorder_skip_to(fr_recorder *recorder, double progress);

@@ -10,6 +10,14 @@
 /* A pixel's grey, and its share of the spreads that the pyramid keeps above it. */
 enum { GREY_BYTES = 16 };
 
+static bool holds_void(const fr_phase_map *map, const fr_block *box)
+{
+    bool found = false;
+    FR_EACH_PIXEL(box)
+    found |= map->phases[fr_phase_map_index(map, x, y, z)] == FR_VOID;
+    return found;
+}
+
 /* A tie goes to the first pixel's phase, which favours none on average. `votes` stays zero. */
 static void level_block(fr_phase_map *map, const fr_block *box, const fr_classifier *greys,
                         fr_index *votes)
@@ -43,8 +51,7 @@ static void level_block(fr_phase_map *map, const fr_block *box, const fr_classif
     }
 }
 
-/* Gives each block of the smallest cell size one phase. */
-static void level_blocks(fr_phase_map *map, fr_index side, const fr_classifier *greys)
+void fr_level_blocks(fr_phase_map *map, fr_index side, const fr_classifier *greys, bool only_solid)
 {
 #pragma omp parallel for collapse(2)
     for (fr_index z = 0; z < map->size[2]; z += side) {
@@ -55,7 +62,8 @@ static void level_blocks(fr_phase_map *map, fr_index side, const fr_classifier *
                                       {fr_min(x + side, map->size[0]),
                                        fr_min(y + side, map->size[1]),
                                        fr_min(z + side, map->size[2])}};
-                level_block(map, &box, greys, votes);
+                if (!only_solid || !holds_void(map, &box))
+                    level_block(map, &box, greys, votes);
             }
         }
     }
@@ -82,8 +90,9 @@ fr_status fr_segmentation_make(fr_segmentation *parts, fr_study *study)
             &parts->image, GREY_BYTES + parts->image.storage.bits / 8.0, 0,
             (fr_index)fr_section_number(fr_study_section(study, "image"), "bin", 1)));
     FR_TRY(fr_phase_map_build(&parts->map, &parts->image, &parts->classifier, keep_greys, study));
-    if (smallest > 1)
-        level_blocks(&parts->map, (fr_index)smallest, by_grey ? &parts->classifier : NULL);
+    if (smallest > 1 && !fr_study_adapts(study))
+        fr_level_blocks(&parts->map, (fr_index)smallest, by_grey ? &parts->classifier : NULL,
+                        false);
     return fr_specimen_prepare(&parts->map, study);
 }
 

@@ -22,7 +22,11 @@ typedef struct {
         for (fr_index y = (box)->first[1]; y < (box)->end[1]; y++)                                 \
             for (fr_index x = (box)->first[0]; x < (box)->end[0]; x++)
 
-/* Reads the image, completes the case, segments, and measures the specimen. */
+/* Gives each block of `side` pixels its commonest phase, or with `greys` that of its mean. */
+void fr_level_blocks(fr_phase_map *map, fr_index side, const fr_classifier *greys, bool only_solid);
+
+/* Reads the image, completes the case, segments, and measures the specimen. With [adapt] it leaves
+ * [tree] min to the caller. */
 fr_status fr_segmentation_make(fr_segmentation *parts, fr_study *study);
 
 void fr_segmentation_free(fr_segmentation *parts);

@@ -5,6 +5,7 @@
 #include "material/length.h"
 #include "material/material.h"
 #include "segment/segmentation.h"
+#include "tree/detail.h"
 
 #include <math.h>
 
@@ -24,7 +25,8 @@ static void limit_sizes(fr_merge_rules *rules, const fr_study *study, double sma
     int phase = 0;
     FR_EACH_SECTION (material, &study->settings, "phase") {
         double size = largest;
-        if (fr_phase_can_damage(material) && !fr_section_has(section, "max"))
+        if (fr_phase_can_damage(material) && !fr_section_has(section, "max") &&
+            !fr_study_adapts(study))
             size = fmin(size, fmax(smallest, fr_length_largest_cell(study)));
         if (fr_phase_has_formula(material) && !fr_section_has(section, "max") &&
             rules->greys == NULL)
@@ -111,9 +113,18 @@ fr_status fr_tree_build(fr_tree *tree, fr_study *study)
         rules.tolerance = parts.map.whole ? round(spread) : spread;
     }
     FR_TRY(fr_places_read(&places, study));
-    limit_sizes(&rules, study, fr_section_number(section, "min", 1));
+    const double smallest = fr_section_number(section, "min", 1);
+    limit_sizes(&rules, study, smallest);
+    /* Refinement can bring back the phases within the solid, but not another outline. */
+    rules.keeps_void = fr_study_adapts(study) && fr_tree_hides_detail(study);
+    if (rules.keeps_void)
+        FR_TRY(fr_detail_keep(study, &parts.map));
+    if (rules.keeps_void && smallest > 1)
+        fr_level_blocks(&parts.map, (fr_index)smallest, NULL, true);
     FR_TRY(fr_pyramid_merge(tree, &parts.map, &rules, study));
     FR_TRY(keep_greys(tree, &parts.map, study));
+    if (rules.keeps_void)
+        fr_detail_label(tree, study);
     if (rules.greys != NULL) {
         /* A cell takes the phase of its mean, so the tree's solid is not quite the map's. */
         fr_specimen *specimen = &scan->specimen;

@@ -103,7 +103,8 @@ static fr_phase phase_by_grey(const pyramid *all, int level, const fr_index box[
         fr_index child[FR_AXES];
         child_of(box, which, child);
         const grey_spread part = grey_at(all, level - 1, child);
-        split |= state_at(&all->layers[level - 1], child) == SPLIT;
+        const fr_phase state = state_at(&all->layers[level - 1], child);
+        split |= state == SPLIT || (state == FR_VOID && all->rules->keeps_void);
         spread->least = fmin(spread->least, part.least);
         spread->greatest = fmax(spread->greatest, part.greatest);
         spread->mean += part.mean / children;
@@ -112,7 +113,9 @@ static fr_phase phase_by_grey(const pyramid *all, int level, const fr_index box[
         return common;
     if (split || spread->greatest - spread->least > all->rules->tolerance)
         return SPLIT;
-    return fr_classify(all->rules->greys, all->map->whole ? ceil(spread->mean) : spread->mean);
+    const fr_phase phase =
+        fr_classify(all->rules->greys, all->map->whole ? ceil(spread->mean) : spread->mean);
+    return phase == FR_VOID && all->rules->keeps_void ? SPLIT : phase;
 }
 
 static bool holds_split(const fr_phase *row, fr_index first, fr_index end, fr_index width)

@@ -13,6 +13,7 @@ typedef struct {
     const fr_places *places;    /* no cell may straddle their edges */
     const fr_classifier *greys; /* set to merge by grey values instead of by phase */
     double tolerance;           /* the spread of grey that a cell may then hold */
+    bool keeps_void;            /* no cell may then hold void, and no solid may vanish */
 } fr_merge_rules;
 
 /* The leaves come in Morton order. */

@@ -107,6 +107,8 @@ static void write_outcome(FILE *file, const fr_document *document)
     write_json_string(file, fr_text_string(&document->reason));
     write_number(file, "steps", (double)fr_max(last, 0));
     write_number(file, "iterations", (double)fr_curve_iterations(curve));
+    if (fr_study_adapts(&document->study))
+        write_number(file, "meshes", (double)document->mesh_changes + 1);
     if (last < 0)
         return;
     write_number(file, "peak_force", fr_curve_row(curve, curve->peak)[FR_FORCE]);

@@ -18,6 +18,7 @@ typedef struct {
     fr_fields chosen;
     fr_text stored; /* the steps that have fields, for a message */
     fr_vtk_series series;
+    fr_index restarts; /* of the analysis, before those steps */
 } viewer;
 
 static fr_status read_words(viewer *state)
@@ -63,14 +64,28 @@ static bool is_better(const viewer *state, const fr_curve *curve, fr_index step)
                                       fabs(fr_curve_row(curve, state->chosen.step)[FR_FORCE]);
 }
 
-static fr_status visit(void *context, const fr_document *document, fr_fields *fields)
+/* When an adaptive analysis starts again, its earlier steps no longer count. */
+static void follow_restart(viewer *state, const fr_document *document)
+{
+    if (state->restarts == document->restarts)
+        return;
+    state->restarts = document->restarts;
+    fr_fields_free(&state->chosen);
+    fr_text_free(&state->stored);
+    fr_vtk_withdraw(&state->series);
+}
+
+static fr_status visit(void *context, fr_document *document, fr_fields *fields)
 {
     viewer *state = context;
+    follow_restart(state, document);
     fr_text_add(&state->stored, " %ld", (long)fields->step);
     if (state->views->vtk_folder != NULL && state->views->step == NULL)
         FR_TRY(add_to_series(state, document, fields));
-    if (is_better(state, &document->curve, fields->step))
-        fr_fields_swap(&state->chosen, fields);
+    if (!is_better(state, &document->curve, fields->step))
+        return FR_OK;
+    fr_fields_swap(&state->chosen, fields);
+    fr_document_hold_model(document);
     return FR_OK;
 }
 
@@ -125,8 +140,11 @@ static fr_status make(viewer *state, fr_document *document, fr_reader *reader)
     if (document->kind == FR_RESULT && !document->complete)
         fr_study_note(&document->study, FR_WARNING, "the analysis is not complete: %s",
                       fr_text_string(&document->reason));
+    follow_restart(state, document);
+    fr_document_swap_models(document);
     if (needs_fields)
         FR_TRY(show_fields(state, document));
+    fr_document_swap_models(document);
     if (views->plot_path != NULL)
         FR_TRY(fr_draw_curve(document, views->plot_path));
     if (views->curve != NULL)

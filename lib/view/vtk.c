@@ -236,6 +236,17 @@ fr_status fr_vtk_add(fr_vtk_series *series, const fr_scene *scene)
     return fr_output_finish(&output);
 }
 
+void fr_vtk_withdraw(fr_vtk_series *series)
+{
+    for (; series->count > 0; series->count--) {
+        FR_OWNED(fr_text_free) fr_text path = {0};
+        fr_text_add(&path, "%s/%s", series->folder,
+                    step_name(series->steps[series->count - 1]).digits);
+        if (fr_text_status(&path) == FR_OK)
+            remove(path.bytes);
+    }
+}
+
 /* The step serves as the time, since the displacement can turn back. */
 fr_status fr_vtk_write_index(const fr_vtk_series *series)
 {

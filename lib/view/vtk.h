@@ -14,6 +14,9 @@ typedef struct {
 /* Creates the folder if it is missing. */
 fr_status fr_vtk_add(fr_vtk_series *series, const fr_scene *scene);
 
+/* Removes the files that have been added. */
+void fr_vtk_withdraw(fr_vtk_series *series);
+
 fr_status fr_vtk_write_index(const fr_vtk_series *series);
 void fr_vtk_series_free(fr_vtk_series *series);
 

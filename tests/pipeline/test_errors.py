@@ -37,7 +37,7 @@ MOVED = "[move top]\nwhere = y=max\nuy = 1\n"
     (BLOCK + "[shape a]\nbox = y=0..4\nphase = void\n", ["all void"]),
     (BLOCK + "[shape a]\nbox = y=0..1\nphase = steel\n", ["phase 'steel'"]),
     (BLOCK + "law = linear\neps0 = 1e-4\nstrength = 3\n", ["both strength and eps0"]),
-    (BLOCK + "[adapt]\n", ["not available"]),
+    (BLOCK + "[crack a]\n", ["not available"]),
     ("[image]\nfile = absent.tif\n", ["absent.tif", "No such file"]),
 ])
 def test_bad_case(case, words):

@@ -1,0 +1,3 @@
+RUNS = case uniform
+
+include ../study.mk

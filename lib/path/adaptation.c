@@ -1,0 +1,219 @@
+#include "path/adaptation.h"
+
+#include "adapt/remesh.h"
+#include "base/memory.h"
+#include "path/elastic.h"
+#include "path/handover.h"
+#include "path/stepper.h"
+
+#include <math.h>
+
+/* A change of mesh that does more than this to the curve, or takes the energy balance beyond it,
+ * came too late. */
+#define MAX_JUMP 0.005
+#define MAX_IMBALANCE 0.007
+
+enum { ELASTIC_ROUNDS = 12 };
+
+static fr_status create_refiner(fr_adaptation *adaptation)
+{
+    fr_problem *problem = adaptation->problem;
+    return fr_refiner_create(&adaptation->refiner, &adaptation->rules, &problem->document->model,
+                             &problem->materials, &problem->document->study);
+}
+
+fr_status fr_adaptation_create(fr_adaptation *adaptation, fr_problem *problem, fr_journal *journal)
+{
+    fr_study *study = &problem->document->study;
+    *adaptation = (fr_adaptation){problem, journal, .on = fr_study_adapts(study)};
+    if (!adaptation->on)
+        return FR_OK;
+    FR_TRY(fr_adapt_rules_read(&adaptation->rules, study));
+    FR_TRY(create_refiner(adaptation));
+    adaptation->first_cells = adaptation->refiner.cells;
+    return FR_OK;
+}
+
+void fr_adaptation_leave_mesh(fr_adaptation *adaptation)
+{
+    adaptation->journal->solves_recorded -= adaptation->problem->system.solves;
+    fr_refiner_free(&adaptation->refiner);
+    fr_problem_leave_mesh(adaptation->problem);
+}
+
+fr_status fr_adaptation_enter_mesh(fr_adaptation *adaptation)
+{
+    FR_TRY(fr_problem_enter_mesh(adaptation->problem));
+    return adaptation->on ? create_refiner(adaptation) : FR_OK;
+}
+
+/* Moves to the mesh of the split forest. With a handover, it packs the path on the way. */
+static fr_status change_mesh(fr_adaptation *adaptation, fr_handover *handover)
+{
+    fr_document *document = adaptation->problem->document;
+    const fr_forest *forest = &adaptation->refiner.forest;
+    FR_TRY(fr_journal_leave_mesh(adaptation->journal, handover == NULL, adaptation->damaged));
+    FR_OWNED(fr_hushed_free) fr_study study = fr_study_hush(&document->study);
+    FR_OWNED(fr_model_free) fr_model model = {0};
+    FR_OWNED(fr_transfer_free) fr_transfer transfer = {0};
+    FR_TRY(fr_remesh(&model, forest, &document->model, &study));
+    if (handover != NULL) {
+        FR_TRY(fr_transfer_build(&transfer, forest, &document->model.mesh, &model.mesh));
+        FR_TRY(fr_handover_pack(handover, &adaptation->problem->path, &transfer));
+    }
+    fr_adaptation_leave_mesh(adaptation);
+    fr_model_free(&document->model);
+    document->model = model;
+    model = (fr_model){0};
+    return fr_adaptation_enter_mesh(adaptation);
+}
+
+/* Looks at the end of the first elastic stretch, or of the first leg if that comes sooner. */
+static fr_status split_for_first_stretch(fr_adaptation *adaptation, bool by_error)
+{
+    fr_path *path = &adaptation->problem->path;
+    fr_system *system = path->system;
+    const fr_path_memory *now = &path->now;
+    FR_TRY(fr_path_aim(path, fr_plan_direction(path->plan, 0)));
+    const double end = fr_plan_mark(path->plan, path->plan->steps - 1);
+    const double length =
+        fmin(fabs(now->elastic_limit - now->point.guide), fabs(end - now->point.guide)) /
+        fabs(now->change.guide);
+    /* A load that never damages anything is refused by the first step. */
+    if (!(length < 1e100))
+        return FR_OK;
+    const double *displacement = fr_path_predict(path, length).displacement;
+    fr_damage_drive(&system->damage, displacement);
+    const fr_straining state = {displacement, system->damage.driving};
+    if (adaptation->rules.rule == FR_RULE_AHEAD && system->damage.possible &&
+        fr_refiner_is_outrun(&adaptation->refiner, state))
+        FR_TRY(fr_refiner_split_ahead(&adaptation->refiner, state));
+    const double stored =
+        fr_damage_assess(&system->damage, displacement, system->correction).stored;
+    return by_error ? fr_refiner_split_inexact(&adaptation->refiner, system->damage.scales,
+                                               displacement, stored)
+                    : FR_OK;
+}
+
+fr_status fr_adaptation_preload(fr_adaptation *adaptation)
+{
+    for (int round = 0;; round++) {
+        FR_TRY(fr_path_preload(&adaptation->problem->path));
+        if (adaptation->on)
+            FR_TRY(split_for_first_stretch(adaptation, round < ELASTIC_ROUNDS));
+        if (adaptation->refiner.forest.splits == 0)
+            return FR_OK;
+        FR_TRY(change_mesh(adaptation, NULL));
+    }
+}
+
+static bool is_outrun(void *context, const fr_path *path)
+{
+    const fr_adaptation *adaptation = context;
+    return fr_refiner_is_outrun(&adaptation->refiner,
+                                (fr_straining){path->trial, path->system->damage.driving});
+}
+
+static double imbalance(const fr_path_memory *now)
+{
+    const double miss = fabs(now->work - now->stored - now->dissipated);
+    return now->largest_work > 0 ? miss / now->largest_work : 0;
+}
+
+static fr_status start_again(fr_adaptation *adaptation, double jump)
+{
+    fr_problem *problem = adaptation->problem;
+    fr_study_note(&problem->document->study, FR_NOTE,
+                  "starting again on %ld cells: at displacement %g they move the curve by %.2f%% "
+                  "of its peak and leave the energy balance %.2f%% off",
+                  (long)adaptation->refiner.cells, problem->path.now.point.displacement, 100 * jump,
+                  100 * imbalance(&problem->path.now));
+    adaptation->restarts++;
+    adaptation->largest_jump = 0;
+    FR_TRY(fr_journal_leave_mesh(adaptation->journal, true, adaptation->damaged));
+    fr_adaptation_leave_mesh(adaptation);
+    return fr_adaptation_enter_mesh(adaptation);
+}
+
+fr_status fr_adaptation_step(fr_adaptation *adaptation, double mark, fr_step_fate *fate)
+{
+    fr_path *path = &adaptation->problem->path;
+    const fr_damage *damage = &path->system->damage;
+    const bool watches = adaptation->rules.rule == FR_RULE_AHEAD &&
+                         adaptation->refiner.watched_count > 0 && !damage->frozen;
+    fr_veto veto = {watches ? is_outrun : NULL, adaptation, false};
+    *fate = FR_STEP_TAKEN;
+    FR_TRY(fr_path_step(path, mark, &veto));
+    if (!veto.cast)
+        return FR_OK;
+
+    FR_OWNED(fr_handover_free) fr_handover handover = {0};
+    const double earlier_imbalance = imbalance(&path->now);
+    double jump = 0;
+    FR_TRY(
+        fr_refiner_split_ahead(&adaptation->refiner, (fr_straining){path->trial, damage->driving}));
+    FR_TRY(change_mesh(adaptation, &handover));
+    FR_TRY(fr_handover_unpack(&handover, path, &jump));
+    adaptation->refinements++;
+    adaptation->largest_jump = fmax(adaptation->largest_jump, jump);
+    const bool late = jump > MAX_JUMP ||
+                      (imbalance(&path->now) > MAX_IMBALANCE && earlier_imbalance <= MAX_IMBALANCE);
+    *fate = late ? FR_START_AGAIN : FR_STEP_POSTPONED;
+    return late ? start_again(adaptation, jump) : FR_OK;
+}
+
+fr_status fr_adaptation_review(fr_adaptation *adaptation, fr_step_fate *fate)
+{
+    const fr_damage *damage = &adaptation->problem->system.damage;
+    if (adaptation->rules.rule != FR_RULE_RESTART || !damage->possible)
+        return FR_OK;
+    fr_index coarse = 0;
+    const fr_index count = fr_refiner_count_damaged(&adaptation->refiner, damage->damage, &coarse);
+    if (coarse == 0 ||
+        (double)count <= (1 + adaptation->rules.growth) * (double)adaptation->damaged)
+        return FR_OK;
+    adaptation->damaged = count;
+    adaptation->refinements++;
+    adaptation->restarts++;
+    *fate = FR_START_AGAIN;
+    FR_TRY(fr_refiner_split_damaged(&adaptation->refiner, damage->damage));
+    return change_mesh(adaptation, NULL);
+}
+
+void fr_adaptation_report(const fr_adaptation *adaptation)
+{
+    if (adaptation->refiner.cells == 0)
+        return;
+    const fr_problem *problem = adaptation->problem;
+    fr_study *study = &problem->document->study;
+    const fr_mesh *mesh = &problem->document->model.mesh;
+    const double finest = adaptation->rules.finest;
+    double uniform = 0;
+    for (fr_index part = 0; part < mesh->cells.count; part++)
+        uniform +=
+            fmax(fr_mesh_volume(mesh, part) / pow(finest, mesh->dimension), 1.0 / mesh->parts);
+    FR_OWNED(fr_text_free) fr_text text = {0};
+    fr_text_add(&text, "refined from %ld to %ld cells, %.3g%% of those with none above %g pixel%s",
+                (long)adaptation->first_cells, (long)adaptation->refiner.cells,
+                100 * (double)adaptation->refiner.cells / uniform, finest, finest > 1 ? "s" : "");
+    if (adaptation->restarts > 0)
+        fr_text_add(&text, "; started again %d time%s", adaptation->restarts,
+                    adaptation->restarts > 1 ? "s" : "");
+    if (adaptation->largest_jump > 0)
+        fr_text_add(&text, "; no change of mesh moved the curve by more than %.2g%% of its peak",
+                    100 * adaptation->largest_jump);
+    fr_study_note(study, FR_NOTE, "%s", fr_text_string(&text));
+    fr_index coarse = 0;
+    if (adaptation->rules.rule == FR_RULE_RESTART && problem->system.damage.possible)
+        fr_refiner_count_damaged(&adaptation->refiner, problem->system.damage.damage, &coarse);
+    if (coarse > 0)
+        fr_study_note(study, FR_WARNING,
+                      "%ld cells beyond [adapt] threshold are still coarse, so the curve's end "
+                      "depends on the mesh; lower growth, or use rule = ahead",
+                      (long)coarse);
+}
+
+void fr_adaptation_free(fr_adaptation *adaptation)
+{
+    fr_refiner_free(&adaptation->refiner);
+}
