@@ -18,6 +18,20 @@ static const char planned_sections[] = "crack";
 /* The key of `section` nearest to `word`; with no section, a key of the nearest section. */
 static const fr_key *nearest(const char *section, const char *word)
 {
+    /* What other programs call things, which no count of edits would find. */
+    static const char *const synonyms[][2] = {{"young", "e modulus"},
+                                              {"poisson", "nu"},
+                                              {"strength", "ft"},
+                                              {"fracture_energy", "gf gc"},
+                                              {"density", "rho"},
+                                              {"values", "threshold range label"},
+                                              {"pixel", "voxel spacing resolution"},
+                                              {"file", "path folder"},
+                                              {"phase", "material"},
+                                              {"fix", "support boundary bc"}};
+    for (int i = 0; i < FR_COUNT(synonyms); i++)
+        if (fr_choice_find(synonyms[i][1], word) != FR_NONE)
+            word = synonyms[i][0];
     const fr_key *best = fr_schema_keys();
     int distance = INT_MAX;
     for (const fr_key *key = fr_schema_keys(); key->section != NULL; key++) {

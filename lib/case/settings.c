@@ -6,6 +6,7 @@
 
 #include <ctype.h>
 #include <string.h>
+#include <strings.h>
 
 enum { BUCKETS = 2048 };
 
@@ -51,14 +52,14 @@ static fr_status name_section(fr_section *section, const char *type, const char 
     return fr_schema_check_section(section->type, section->name);
 }
 
-/* The link that holds the section of this title, or would. */
+/* The link that holds the section of this title in any letter case, or would. */
 static fr_section **find_link(const fr_settings *settings, const char *title)
 {
     uint64_t hash = 0;
     for (const char *letter = title; *letter != '\0'; letter++)
-        hash = fr_hash(hash, (unsigned char)*letter);
+        hash = fr_hash(hash, (uint64_t)tolower((unsigned char)*letter));
     fr_section **link = &settings->buckets[hash % BUCKETS];
-    while (*link != NULL && strcmp((*link)->title, title) != 0)
+    while (*link != NULL && strcasecmp((*link)->title, title) != 0)
         link = &(*link)->next_in_bucket;
     return link;
 }
@@ -242,7 +243,7 @@ const fr_section *fr_section_next(const fr_section *section)
 const fr_section *fr_settings_named(const fr_settings *settings, const char *type, const char *name)
 {
     FR_EACH_SECTION (section, settings, type)
-        if (strcmp(section->name, name) == 0)
+        if (strcasecmp(section->name, name) == 0)
             return section;
     return NULL;
 }

@@ -139,7 +139,10 @@ static fr_status drop_strays(fr_slice_names *names, const char *folder, fr_study
         return FR_REFUSE("%s holds several series of images, such as %s and %s\n"
                          "give each a folder of its own",
                          folder, usual, other);
-    if (others > 0)
+    if (others == 1 && like > 1)
+        fr_study_note(study, FR_WARNING, "%s in %s is not named like its slices, and is ignored",
+                      other, folder);
+    else if (others > 0)
         fr_study_note(
             study, FR_WARNING,
             like > 1 ? "%ld images in %s are not named like its slices and are ignored, such as %s"

@@ -55,8 +55,7 @@ static void read_format(fr_tiff_page *page, TIFF *tiff)
                      bits <= 64 &&
                      (format->type.kind != FR_REAL || bits == 16 || bits == 32 || bits == 64) &&
                      (format->colouring != FR_INDEXED || plain) &&
-                     format->samples >= (format->colouring == FR_COLOUR ? 3 : 1) &&
-                     long_tag(tiff, TIFFTAG_IMAGEDEPTH, 1) == 1;
+                     format->samples >= (format->colouring == FR_COLOUR ? 3 : 1);
 }
 
 /* The most bytes that one of the file can decode to. */
@@ -109,6 +108,11 @@ static int orientation_of(TIFF *tiff)
 
 fr_status fr_tiff_page_describe(fr_tiff_page *page, TIFF *tiff, const fr_source *source)
 {
+    if (long_tag(tiff, TIFFTAG_IMAGEDEPTH, 1) > 1)
+        return FR_REFUSE(
+            "%s is a volumetric TIFF, with many slices in one page, which Fractree does not read\n"
+            "convert it to a stack: tifffile.imwrite(NEW, tifffile.imread(OLD)) in Python",
+            fr_source_name(source));
     *page = (fr_tiff_page){.directory = TIFFCurrentDirOffset(tiff)};
     read_format(page, tiff);
     page->turned = orientation_of(tiff) >= ORIENTATION_LEFTTOP;

@@ -1,6 +1,7 @@
 #include "path/plan.h"
 
 #include <math.h>
+#include <strings.h>
 
 enum { MAX_MARKS = 1000000 };
 
@@ -31,7 +32,7 @@ static fr_status choose_probe(fr_plan *plan, const fr_loading *loading, const fr
                    : FR_REFUSE("[load] probe needs control = probe\nadd that, or remove it");
     const fr_load_terms *probe = loading->probes;
     FR_EACH_STRING (name, &loading->probe_names) {
-        if (wanted != NULL ? strcmp(name, wanted) == 0 : loading->probe_count == 1)
+        if (wanted != NULL ? strcasecmp(name, wanted) == 0 : loading->probe_count == 1)
             plan->probe = probe;
         probe++;
     }

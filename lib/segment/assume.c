@@ -9,6 +9,7 @@
 
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 
 /* The stiffest phase, where no modulus is known yet, and how much stiffer a platen is. */
 #define USUAL_MODULUS 30000
@@ -84,11 +85,11 @@ static fr_status assume_threshold(fr_study *study, const fr_image *image, const 
 
 static bool is_painted(const fr_study *study, const fr_section *phase)
 {
-    if (fr_specimen_has_platens(study) && strcmp(phase->name, FR_PLATEN) == 0)
+    if (fr_specimen_has_platens(study) && strcasecmp(phase->name, FR_PLATEN) == 0)
         return true;
     FR_EACH_SECTION (shape, &study->settings, "shape") {
         const char *name = fr_section_text(shape, "phase");
-        if (name != NULL && strcmp(name, phase->name) == 0)
+        if (name != NULL && strcasecmp(name, phase->name) == 0)
             return true;
     }
     return false;

@@ -5,6 +5,7 @@
 #include "segment/specks.h"
 
 #include <math.h>
+#include <strings.h>
 
 static fr_status claim(fr_classifier *classifier, fr_range values, fr_phase phase)
 {
@@ -195,7 +196,7 @@ fr_phase fr_phase_named(const fr_study *study, const char *name)
 {
     fr_phase found = 0;
     FR_EACH_SECTION (phase, &study->settings, "phase") {
-        if (strcmp(phase->name, name) == 0)
+        if (strcasecmp(phase->name, name) == 0)
             return found;
         found++;
     }

@@ -72,6 +72,12 @@ def test_paths(name, typed):
     assert summary("img2tree -c again.ini")["size"] == [6, 4]
 
 
+def test_names_match_in_any_letter_case():
+    assert solve(BLOCK, "PHASE.Solid.YOUNG=2000", "load.to=0.004")["force"][-1] == pytest.approx(24)
+    painted = BLOCK + "[phase Steel]\nyoung = 9000\n[shape bar]\nbox = x=0..1\nphase = STEEL\n"
+    assert summary(first_stage(painted))["phases"] == {"solid": 20, "Steel": 4}
+
+
 def test_long_list_of_values():
     Image.fromarray(np.arange(4000, dtype=np.uint16).reshape(50, 80)).save("labels.png")
     values = " ".join(str(value) for value in range(1, 4000, 2))
@@ -103,6 +109,7 @@ def test_load_factor_takes_only_the_unit_that_the_loads_give_it():
 
 @pytest.mark.parametrize("lines, words", [
     ("[nonlocal]\nlength = 0,5; 0,25\n", "not a number"), ('[shape a]\nphase = "void\n', "opens a quote"),
+    ("nu = 0.3\n", "nearest is 'poisson'"), ("[material b]\n", "nearest is [phase]"),
     ("YOUNG = 5\n", "'young' twice"), ("thickness = 1\n", "belongs in [model]"), ("\0\1\2", "not plain text"),
     (";" * 1000001, "longer than 1000000"), ("\n" * 4000001, "at most 4000000"),
     ("".join(f"[fix {i}]\n" for i in range(10000)), "at most 10000 sections"),

@@ -242,6 +242,12 @@ def test_foreign_format_is_named(ending, name):
     assert name in message and "convert" in message
 
 
+def test_volumetric_tiff_is_not_taken_for_one_slice():
+    for metadata in [{}, None]:
+        tifffile.imwrite("scan.tif", VOLUME.astype("u1"), volumetric=True, photometric="minisblack", metadata=metadata)
+        assert "volumetric TIFF" in said("scan.tif", 1)
+
+
 def test_header_that_claims_too_much_is_refused_in_little_memory():
     tifffile.imwrite("a.tif", VOLUME[0].astype("u1"), compression="zlib")
     with tifffile.TiffFile("a.tif", mode="r+b") as file:
