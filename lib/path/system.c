@@ -21,10 +21,24 @@ static int depth_for(fr_index unknowns)
     return unknowns < 100000 ? 20 : 8;
 }
 
+/* The model, the vectors and multigrid. A factor is checked once its fill is known. */
+static double peak_bytes(const fr_mesh *mesh, bool can_damage, const fr_study *study)
+{
+    const fr_index unknowns = fr_mesh_unknowns(mesh);
+    const bool steps =
+        can_damage || fr_section_number(fr_study_section(study, "load"), "steps", 1) > 1;
+    const int unknown_bytes = 60 + (steps ? 32 : 0) + (can_damage ? 8 * depth_for(unknowns) : 0);
+    const int cell_bytes = can_damage ? 160 : 64;
+    return (double)(unknowns * unknown_bytes + mesh->cells.count * cell_bytes) +
+           (double)fr_lists_total(&mesh->cells) * sizeof(fr_id);
+}
+
 fr_status fr_system_create(fr_system *system, const fr_model *model,
                            const fr_cell_materials *materials, fr_study *study, bool exact_solves)
 {
     const fr_section *solver = fr_study_section(study, "solver");
+    FR_TRY(fr_study_check_memory(study, "the solve",
+                                 peak_bytes(&model->mesh, materials->can_damage, study)));
     system->unknowns = fr_mesh_unknowns(&model->mesh);
     system->tolerance = fr_section_number(solver, "tolerance", DEFAULT_TOLERANCE);
     FR_TRY(fr_operator_build(&system->cellwise, model,

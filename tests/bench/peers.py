@@ -3,7 +3,6 @@
 It exits with 1 if a program fails or answers differ. A missed target is only printed.
 """
 import argparse
-import configparser
 import csv
 import hashlib
 import math
@@ -16,51 +15,14 @@ from pathlib import Path
 
 import oofem
 import parosol
+from cases import SHARED, Case, crop, curve_of
 from timing import Failure, Run, Skipped, best_of, kept, measure, output_of
-
-SHARED = Path(os.environ.get("SHARED", Path(__file__).resolve().parents[3] / "shared")).resolve()
 
 # Limits on the difference of two curves, as shares of the peak. The peers' elements are not ours.
 SAME_MESH = 0.005
 DEFAULT_TREE = 0.02
 BESIDE_OOFEM = 0.02
 BESIDE_PAROSOL = 0.01
-
-
-class Case:
-    """A reference case, with some keys changed or removed."""
-
-    def __init__(self, name, changes=None):
-        self.folder = SHARED / "cases" / name
-        if not self.folder.is_dir():
-            raise Skipped(f"{self.folder} is absent; set SHARED")
-        self.settings = configparser.ConfigParser(interpolation=None)
-        self.settings.read(self.folder / "case.ini")
-        self.settings["image"]["file"] = str(self.folder / self.settings["image"]["file"])
-        for path, value in (changes or {}).items():
-            section, key = path.split(".")
-            if value is None:
-                del self.settings[section][key]
-            else:
-                self.settings.read_dict({section: {key: value}})
-
-    def write(self, folder):
-        file = Path(folder) / "case.ini"
-        with open(file, "w") as stream:
-            self.settings.write(stream)
-        return file
-
-    def reference(self):
-        rows = csv.DictReader((self.folder / "reference.csv").read_text().splitlines())
-        return curve_of(list(rows))
-
-
-def curve_of(rows):
-    return [(float(row["displacement"]), float(row["force"])) for row in rows[1:]]
-
-
-def crop(edge):
-    return {"image.crop": " ".join([f"0:{edge}"] * 3)}
 
 
 def show(name, run):
