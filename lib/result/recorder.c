@@ -146,7 +146,7 @@ fr_status fr_recorder_step(fr_recorder *recorder, const double *row, const fr_fi
         return write_fields(recorder, fields);
     }
     if (is_peak)
-        return keep_peak(recorder, fields);
+        return fields->step > 0 ? keep_peak(recorder, fields) : FR_OK;
     const bool passed =
         fabs(row[FR_FORCE]) < PEAK_PASSED * fabs(fr_curve_row(curve, curve->peak)[FR_FORCE]);
     if (recorder->peak_waits && passed && recorder->early_peaks++ < MOST_EARLY_PEAKS)
