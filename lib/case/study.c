@@ -69,6 +69,15 @@ double fr_scan_longest_pixel(const fr_scan *scan)
     return longest > 0 ? longest : scan->pixel[0];
 }
 
+double fr_scan_shortest_pixel(const fr_scan *scan)
+{
+    double shortest = fr_scan_longest_pixel(scan);
+    for (int axis = 0; axis < scan->dimension; axis++)
+        if (scan->size[axis] > 1)
+            shortest = fmin(shortest, scan->pixel[axis]);
+    return shortest;
+}
+
 int fr_scan_longest_axis(const fr_scan *scan)
 {
     int longest = 0;

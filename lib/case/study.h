@@ -79,6 +79,7 @@ double fr_scan_pixel_volume(const fr_scan *scan);
 
 /* Leaves out an axis that has only one pixel, since nothing varies along it. */
 double fr_scan_longest_pixel(const fr_scan *scan);
+double fr_scan_shortest_pixel(const fr_scan *scan);
 
 /* The axis along which the solid is longest. */
 int fr_scan_longest_axis(const fr_scan *scan);

@@ -26,6 +26,14 @@ static double factor_entries(const fr_gradient_layout *layout, int dimension)
     return nodes * (dimension == 2 ? 3 * log2(nodes) : 9 * cbrt(nodes));
 }
 
+static double longest_length(const fr_gradient_kinds *kinds)
+{
+    double longest = 0;
+    for (fr_index kind = 0; kind < kinds->count; kind++)
+        longest = fmax(longest, kinds->items[kind].length);
+    return longest;
+}
+
 fr_status fr_gradient_build(fr_gradient *gradient, const fr_gradient_problem *problem,
                             fr_gradient_method method)
 {
@@ -45,9 +53,10 @@ fr_status fr_gradient_build(fr_gradient *gradient, const fr_gradient_problem *pr
         return fr_gradient_factor(&gradient->factor, layout);
     }
     if (cost > MOST_COST)
-        return FR_REFUSE("[nonlocal] length = %g spans too many cells: each solve would take %ld "
-                         "sweeps\ncheck that it is in mm, or use [image] bin or [tree] min",
-                         problem->length, (long)gradient->sweeps.count);
+        return FR_REFUSE(
+            "the non-local length = %g spans too many cells: each solve would take %ld "
+            "sweeps\ncheck that it is in mm, or use [image] bin or [tree] min",
+            longest_length(&layout->kinds), (long)gradient->sweeps.count);
     return FR_OK;
 }
 
@@ -80,10 +89,11 @@ static void sample_block(void *context, fr_index block)
         for (int part = 0; part < layout->parts; part++) {
             const double *weights = kind->weights + part * kind->stride;
             for (fr_id cell = 0; cell < run->length; cell++) {
-                double value = 0;
+                double *place = &move->values[(fr_index)cells[cell] * layout->parts + part];
+                double value = kind->own * *place;
                 for (int i = 0; i < kind->nodes; i++)
                     value += weights[i] * move->nodal[run->nodes[i] + cell];
-                move->values[(fr_index)cells[cell] * layout->parts + part] = value;
+                *place = value;
             }
         }
         cells += run->length;

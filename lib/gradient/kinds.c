@@ -11,6 +11,7 @@
 
 /* Beyond this many cells to the length, rounding loses the mass beside the conduction. */
 #define LONGEST 1e5
+#define MOST_EXCESS 1e6 /* keeps the matrix of a vanishing length within single precision */
 
 typedef struct {
     const fr_gradient_problem *problem;
@@ -18,13 +19,14 @@ typedef struct {
     fr_scalar_cell master;
     double size;        /* in pixels */
     double consistency; /* the share of the mass that is not lumped */
+    double smoothed;    /* the share of a point's value that comes from the nodes */
 } cell_recipe;
 
 static void fill_matrix(fr_gradient_kind *kind, const cell_recipe *recipe, const double *means)
 {
     const int n = kind->nodes;
-    const double volume = pow(recipe->size, recipe->problem->mesh->dimension);
-    const double spread = pow(recipe->problem->length / recipe->size, 2) / 2;
+    const double volume = recipe->smoothed * pow(recipe->size, recipe->problem->mesh->dimension);
+    const double spread = pow(kind->length / recipe->size, 2) / 2;
     for (int i = 0; i < n; i++)
         for (int j = 0; j < n; j++)
             kind->matrix[i * kind->stride + j] =
@@ -51,6 +53,8 @@ static void fill_weights(fr_gradient_kind *kind, const cell_recipe *recipe, cons
             for (int i = 0; i < n; i++)
                 weights[i] += recipe->consistency * along * recipe->master.conduction[i * n + j];
         }
+        for (int i = 0; i < n; i++)
+            weights[i] *= recipe->smoothed;
     }
 }
 
@@ -77,6 +81,8 @@ static bool fill_kind(fr_gradient_kind *kind, const cell_recipe *recipe)
     double means[FR_MAX_SHAPE_NODES] = {0};
     for (int i = 0; i < n * n; i++)
         means[i / n] += recipe->master.mass[i];
+    const fr_mesh *mesh = recipe->problem->mesh;
+    kind->own = (1 - recipe->smoothed) * mesh->parts / pow(recipe->size, mesh->dimension);
     fill_matrix(kind, recipe, means);
     fill_weights(kind, recipe, means);
     for (int i = 0; i < n; i++) {
@@ -92,6 +98,17 @@ static double cell_width(const fr_gradient_problem *problem, double size)
     return size * fmax(fmax(pixel[0], pixel[1]), pixel[problem->mesh->dimension - 1]);
 }
 
+/* The way from the points to the nodes and back smears a value too, as if c were larger. Points
+ * keep the share of their local value that restores the weight's variance of 2 c. With any more
+ * than the shortest side asks for, a crack could narrow without end. */
+static double smoothed_share(const cell_recipe *recipe, double length)
+{
+    const double offset = recipe->problem->mesh->parts > 1 ? recipe->consistency / 4 : 0;
+    const double excess = pow(recipe->size * recipe->problem->shortest_side / length, 2) * 2 *
+                          (1.0 / 4 - offset * offset - recipe->consistency / 6);
+    return 1 / (1 + fmin(excess, MOST_EXCESS));
+}
+
 /* `rows` has a cell of each kind. All the listed kinds have one shape. */
 static bool solve_shape(fr_gradient_kinds *kinds, const fr_gradient_problem *problem,
                         const fr_id *rows, const fr_id *listed, int count)
@@ -102,11 +119,12 @@ static bool solve_shape(fr_gradient_kinds *kinds, const fr_gradient_problem *pro
     bool solved =
         fr_scalar_cell_solve(&recipe.master, recipe.shape, mesh->dimension, problem->pixel);
     for (int i = 0; solved && i < count; i++) {
+        fr_gradient_kind *kind = &kinds->items[listed[i]];
         recipe.size = mesh->cell_size[rows[listed[i]]];
         /* In a cell much wider than the length, the full mass would make the field oscillate. */
-        recipe.consistency =
-            fmin(1, 1.5 * pow(problem->length / cell_width(problem, recipe.size), 2));
-        solved = fill_kind(&kinds->items[listed[i]], &recipe);
+        recipe.consistency = fmin(1, 1.5 * pow(kind->length / cell_width(problem, recipe.size), 2));
+        recipe.smoothed = smoothed_share(&recipe, kind->length);
+        solved = fill_kind(kind, &recipe);
     }
     fr_threads_resume(threads);
     return solved;
@@ -137,14 +155,16 @@ static fr_status add_kind(fr_gradient_kinds *kinds, const fr_gradient_problem *p
 {
     const fr_mesh *mesh = problem->mesh;
     const fr_shape *shape = fr_mesh_shape(mesh, row);
-    if (problem->length > LONGEST * cell_width(problem, mesh->cell_size[row]))
-        return FR_REFUSE("[nonlocal] length = %g spans more than %g cells\n"
+    const double length = fr_gradient_length(problem, row);
+    if (length > LONGEST * cell_width(problem, mesh->cell_size[row]))
+        return FR_REFUSE("the non-local length = %g spans more than %g cells\n"
                          "check that it is in mm, and check [image] pixel",
-                         problem->length, LONGEST);
+                         length, LONGEST);
     fr_gradient_kind *kind = &kinds->items[kinds->count];
     const int n = shape->node_count;
     *kind = (fr_gradient_kind){
         .nodes = n,
+        .length = length,
         .stride = (n + FR_GRADIENT_LANES - 1) / FR_GRADIENT_LANES * FR_GRADIENT_LANES,
         .is_box = n == 1 << mesh->dimension && shape->facet_count == 2 * mesh->dimension};
     if (!FR_NEW_ALIGNED(kind->matrix, (n + mesh->parts + 2) * kind->stride))
@@ -168,7 +188,11 @@ fr_status fr_gradient_kinds_build(fr_gradient_kinds *kinds, const fr_gradient_pr
         const fr_id row = fr_gradient_row(problem, cell);
         uint32_t size_bits = 0;
         memcpy(&size_bits, &mesh->cell_size[row], sizeof size_bits);
-        fr_id *kind = fr_table_place(&known, (uint64_t)mesh->cell_shape[row] << 32 | size_bits);
+        uint64_t alike = 0; /* the first phase with this length */
+        while (problem->lengths[alike] != fr_gradient_length(problem, row))
+            alike++;
+        fr_id *kind = fr_table_place(&known, ((uint64_t)mesh->cell_shape[row] << 8 | alike) << 32 |
+                                                 size_bits);
         if (kind == NULL)
             return FR_NO_MEMORY;
         if (*kind == FR_NONE) {

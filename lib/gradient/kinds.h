@@ -1,4 +1,5 @@
-/* The matrices of the gradient equation: one set for all cells of the same shape and size. */
+/* The matrices of the gradient equation: one set for all cells of the same shape, size and length.
+ */
 #ifndef FR_GRADIENT_KINDS_H
 #define FR_GRADIENT_KINDS_H
 
@@ -11,8 +12,10 @@ typedef struct {
     int nodes;
     int stride;      /* of rows: the nodes, rounded up to whole vectors */
     bool is_box;     /* it has only corners, so its mirror images have the same matrix */
+    double length;   /* mm */
+    double own;      /* the share of a point's local value that it keeps, over its volume */
     double *matrix;  /* owned: mass plus c times conduction, a row for each node */
-    double *weights; /* a row for each material point: its value from those of the nodes */
+    double *weights; /* a row for each material point: what each node adds to its value */
     double *above;   /* a diagonal matrix that is no smaller than `matrix` */
     double *below;   /* one that is no larger */
 } fr_gradient_kind;

@@ -6,7 +6,7 @@
 
 enum { ASSUMED_PIXELS = 3 };
 
-fr_status fr_length_assume(fr_study *study)
+static fr_status assume_weight(fr_study *study)
 {
     bool needed = false;
     FR_EACH_SECTION (phase, &study->settings, "phase")
@@ -26,6 +26,18 @@ fr_status fr_length_assume(fr_study *study)
                            ASSUMED_PIXELS * fr_scan_longest_pixel(&study->scan));
 }
 
+fr_status fr_length_assume(fr_study *study)
+{
+    FR_TRY(assume_weight(study));
+    const fr_weight_kind kind = fr_length_read(study).kind;
+    FR_EACH_SECTION (phase, &study->settings, "phase")
+        if (fr_section_has(phase, "length") && (kind == FR_WEIGHT_GAUSS || kind == FR_WEIGHT_BELL))
+            return FR_REFUSE("%s has a length, but only weight = gradient can differ between "
+                             "phases\nset that in [nonlocal], or move the length there",
+                             phase->title);
+    return FR_OK;
+}
+
 fr_length_scale fr_length_read(const fr_study *study)
 {
     const fr_section *section = fr_study_section(study, "nonlocal");
@@ -37,13 +49,46 @@ fr_length_scale fr_length_read(const fr_study *study)
         kind, fr_section_number(section, kind == FR_WEIGHT_BELL ? "radius" : "length", 0)};
 }
 
-double fr_length_radius(const fr_study *study)
+fr_length_scale fr_length_read_phase(const fr_study *study, const fr_section *phase)
 {
-    const fr_length_scale scale = fr_length_read(study);
+    fr_length_scale scale = fr_length_read(study);
+    if (scale.kind == FR_WEIGHT_GRADIENT)
+        scale.length = fr_section_number(phase, "length", scale.length);
+    return scale;
+}
+
+double fr_length_phase_radius(const fr_study *study, const fr_section *phase)
+{
+    const fr_length_scale scale = fr_length_read_phase(study, phase);
     return scale.kind == FR_WEIGHT_BELL ? scale.length : sqrt(8) * scale.length;
 }
 
-double fr_length_largest_cell(const fr_study *study)
+double fr_length_radius(const fr_study *study)
 {
-    return fmax(1, fr_length_radius(study) / 2 / fr_scan_longest_pixel(&study->scan) * (1 + 1e-9));
+    double radius = 0;
+    FR_EACH_SECTION (phase, &study->settings, "phase")
+        if (fr_phase_can_damage(phase))
+            radius = fmax(radius, fr_length_phase_radius(study, phase));
+    return radius;
+}
+
+double fr_length_largest_cell(const fr_study *study, const fr_section *phase)
+{
+    const fr_length_scale scale = fr_length_read_phase(study, phase);
+    const double longest = fr_scan_longest_pixel(&study->scan);
+    double size = fr_length_phase_radius(study, phase) / 2 / longest;
+    /* The gradient solve takes back what cells smear along their shortest side, but no more. */
+    const double smear = sqrt(pow(longest, 2) - pow(fr_scan_shortest_pixel(&study->scan), 2));
+    if (scale.kind == FR_WEIGHT_GRADIENT && size * smear > scale.length / 2)
+        size = scale.length / 2 / smear;
+    return size * (1 + 1e-9);
+}
+
+double fr_length_common_cell(const fr_study *study)
+{
+    double size = INFINITY;
+    FR_EACH_SECTION (phase, &study->settings, "phase")
+        if (fr_phase_can_damage(phase))
+            size = fmin(size, fr_length_largest_cell(study, phase));
+    return isfinite(size) ? size : 0;
 }

@@ -11,15 +11,25 @@ typedef struct {
     double length; /* mm: the length, or the bell's radius; 0 while it is not given */
 } fr_length_scale;
 
-/* Completes [nonlocal] with stated assumptions, if a phase can damage. */
+/* Completes [nonlocal] with stated assumptions, if a phase can damage, and checks that its weight
+ * allows the lengths of the phases. */
 fr_status fr_length_assume(fr_study *study);
 
 fr_length_scale fr_length_read(const fr_study *study);
 
+/* With the gradient weight, a phase may have a length of its own. */
+fr_length_scale fr_length_read_phase(const fr_study *study, const fr_section *phase);
+
 /* The radius in mm, or that of the bell which matches a length. 0 without a weight. */
+double fr_length_phase_radius(const fr_study *study, const fr_section *phase);
+
+/* The largest of those, among the phases that can damage. */
 double fr_length_radius(const fr_study *study);
 
-/* The largest cell, in pixels, that resolves damage: two must span the radius. At least 1. */
-double fr_length_largest_cell(const fr_study *study);
+/* The largest cell, in pixels, that resolves damage in a phase. 0 without a weight. */
+double fr_length_largest_cell(const fr_study *study, const fr_section *phase);
+
+/* The largest that does so in all phases that can damage. */
+double fr_length_common_cell(const fr_study *study);
 
 #endif

@@ -146,7 +146,7 @@ fr_status fr_model_reassemble(fr_model *model, const fr_model *earlier, fr_study
     FR_TRY(fr_length_assume(study));
     const fr_section *section = fr_study_section(study, "nonlocal");
     const fr_weight_kind kind = fr_length_read(study).kind;
-    const char *unused = kind == FR_WEIGHT_GAUSS ? "radius" : "length";
+    const char *unused = kind == FR_WEIGHT_BELL ? "length" : "radius";
     if (kind != FR_WEIGHT_NONE && fr_section_has(section, unused))
         fr_study_note(study, FR_NOTE, "[nonlocal] %s has no effect with weight = %s", unused,
                       fr_section_text(section, "weight"));

@@ -84,7 +84,8 @@ static fr_status draw_strengths(fr_cell_materials *materials, const fr_section *
     const fr_mesh *mesh = materials->mesh;
     if (materials->weakness == NULL && !FR_NEW(materials->weakness, mesh->cells.count))
         return FR_NO_MEMORY;
-    const double radius = fmax(fr_length_radius(study), fr_scan_longest_pixel(&study->scan));
+    const double radius =
+        fmax(fr_length_phase_radius(study, section), fr_scan_longest_pixel(&study->scan));
     const double length = fr_section_number(section, "correlation", radius);
     const double spread = sqrt(log1p(pow(materials->phases[phase].variation, 2)));
     const uint64_t seed =
@@ -128,29 +129,34 @@ void fr_cell_material_vary(const fr_cell_materials *materials, fr_index cell, fr
         material->beta = 1 / (span * stretch);
 }
 
-static fr_status check_resolution(double largest, fr_study *study)
+static fr_status check_tree(double largest, const fr_section *phase, const fr_study *study)
 {
     const fr_section *tree = fr_study_section(study, "tree");
     if (!fr_section_has(fr_study_section(study, "nonlocal"), "weight"))
         return FR_REFUSE("a phase can now damage, but assemble ran without [nonlocal]\n"
                          "run assemble again with these settings");
-    const double allowed = fr_length_largest_cell(study);
+    const double allowed = fmax(1, fr_length_largest_cell(study, phase));
     if (!fr_section_has(tree, "max") && !fr_study_adapts(study) &&
         largest > fmax(allowed, fr_section_number(tree, "min", 1)))
         return FR_REFUSE("img2tree sized the cells for other laws or another [nonlocal]: some that "
                          "can damage are %g pixels wide, and these settings allow %g\n"
                          "run img2tree again with these settings, or with [tree] max",
                          largest, floor(allowed));
-    const double radius = fr_length_radius(study);
-    const double width = largest * fr_scan_longest_pixel(&study->scan);
-    if (radius > 0 && 2 * width > radius * (1 + 1e-9))
-        fr_study_note(
-            study, FR_WARNING,
-            "cells that can damage are too coarse for the non-local length: they are up to "
-            "%g mm wide and its radius is %g mm, so the curve will depend on the mesh; two "
-            "cells should span the radius",
-            width, radius);
     return FR_OK;
+}
+
+static bool warn_if_coarse(double largest, const fr_section *phase, fr_study *study)
+{
+    const double allowed = fr_length_largest_cell(study, phase);
+    const double pixel = fr_scan_longest_pixel(&study->scan);
+    if (allowed == 0 || largest <= allowed)
+        return false;
+    fr_study_note(study, FR_WARNING,
+                  "cells that can damage are too coarse for the non-local length: those of %s are "
+                  "up to %g mm wide, so the curve will depend on the mesh; use cells of at most "
+                  "%.3g mm, or a longer length",
+                  phase->title, largest * pixel, allowed * pixel);
+    return true;
 }
 
 fr_status fr_cell_materials_build(fr_cell_materials *materials, const fr_mesh *mesh,
@@ -158,17 +164,20 @@ fr_status fr_cell_materials_build(fr_cell_materials *materials, const fr_mesh *m
 {
     FR_TRY(fr_cell_materials_build_elastic(materials, mesh, study));
     const bool local = fr_length_read(study).kind == FR_WEIGHT_NONE;
-    double largest = 0;
+    bool warned = false;
     int phase = 0;
     FR_EACH_SECTION (section, &study->settings, "phase") {
         fr_material *material = &materials->phases[phase];
         const double size =
             material->law != FR_LAW_NONE ? fr_largest_cell_of(mesh, phase, study) : 0;
-        largest = fmax(largest, size);
+        materials->can_damage |= size > 0;
         if (material->strength > 0)
             material->eps0 = material->strength / material->young;
-        if (size > 0)
+        if (size > 0) {
             FR_TRY(fr_material_check_softening(material, section));
+            FR_TRY(check_tree(size, section, study));
+            warned = warned || warn_if_coarse(size, section, study);
+        }
         if (local && material->fracture_energy > 0)
             material->band_size = size;
         if (size > 0 && material->variation > 0)
@@ -176,8 +185,7 @@ fr_status fr_cell_materials_build(fr_cell_materials *materials, const fr_mesh *m
         materials->varies |= material->band_size > 0 || materials->weakness != NULL;
         phase++;
     }
-    materials->can_damage = largest > 0;
-    return materials->can_damage ? check_resolution(largest, study) : FR_OK;
+    return FR_OK;
 }
 
 static bool is_perfect_block(const fr_cell_materials *materials, const fr_scan *scan)

@@ -49,8 +49,9 @@ static fr_status prepare_sums(fr_average *average, const fr_weights *weights,
                               const double *positions, const fr_average_rules *rules)
 {
     if (weights->scale.kind == FR_WEIGHT_GRADIENT) {
-        const fr_gradient_problem problem = {rules->mesh, average->points, average->count,
-                                             weights->pixel, weights->scale.length};
+        const fr_gradient_problem problem = {
+            rules->mesh,    average->points,        average->count,
+            weights->pixel, weights->shortest_side, weights->lengths};
         return fr_gradient_build(&average->gradient, &problem, FR_GRADIENT_CHEAPEST);
     }
     const bool only_pairs = rules->method == FR_SUM_BY_PAIRS || rules->sight != NULL;

@@ -14,6 +14,11 @@ static void describe(fr_weights *weights, const fr_study *study)
     weights->scale = fr_length_read(study);
     weights->dimension = study->scan.dimension;
     memcpy(weights->pixel, study->scan.pixel, sizeof weights->pixel);
+    weights->shortest_side = fr_scan_shortest_pixel(&study->scan);
+    int index = 0;
+    FR_EACH_SECTION (phase, &study->settings, "phase")
+        if (index < FR_MAX_PHASES)
+            weights->lengths[index++] = fr_length_read_phase(study, phase).length;
 }
 
 static bool has_table(const fr_weights *weights)

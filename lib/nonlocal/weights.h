@@ -9,8 +9,10 @@ typedef struct {
     fr_length_scale scale;
     int dimension;
     double pixel[FR_AXES];
-    double step;            /* of the table, in pixels: half the smallest cell */
-    int32_t reach[FR_AXES]; /* the last step that has weight; 0 along z in 2D */
+    double shortest_side;          /* of a pixel, mm */
+    double lengths[FR_MAX_PHASES]; /* mm */
+    double step;                   /* of the table, in pixels: half the smallest cell */
+    int32_t reach[FR_AXES];        /* the last step that has weight; 0 along z in 2D */
     double *table; /* owned. Gauss: the factors of each axis in turn. Bell: one octant, x fastest */
 } fr_weights;
 

@@ -76,9 +76,9 @@ static void copy_setting(fr_text *settings, const char *prefix, const fr_section
  * elastic grips pushes it to the middle instead, with no flaw to falsify the energy. */
 static void describe_phases(fr_text *settings, const tension_bar *bar)
 {
-    static const char *const keys[] = {"poisson", "strain", "k", "law", "alpha"};
+    static const char *const keys[] = {"poisson", "strain", "k", "length", "law", "alpha"};
     const fr_material *material = &bar->material;
-    for (int i = 0; i < 3; i++)
+    for (int i = 0; i < 4; i++)
         copy_setting(settings, "phase.grip", bar->phase, keys[i]);
     for (int i = 0; i < FR_COUNT(keys); i++)
         copy_setting(settings, "phase.bar", bar->phase, keys[i]);
@@ -173,7 +173,8 @@ static fr_status find_softening(tension_bar *bar)
 static fr_status calibrate_phase(fr_material *material, const fr_section *phase, double cell,
                                  int along, fr_study *study)
 {
-    tension_bar bar = {study, phase, *material, fr_length_radius(study), cell, 0, {0}, {1, 1, 1}};
+    tension_bar bar = {study, phase, *material, fr_length_phase_radius(study, phase),
+                       cell,  0,     {0},       {1, 1, 1}};
     size_bar(&bar, along);
     if (find_softening(&bar) != FR_OK)
         return FR_REFUSE("%s fracture_energy = %g: %s", phase->title, material->fracture_energy,

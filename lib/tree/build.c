@@ -27,7 +27,7 @@ static void limit_sizes(fr_merge_rules *rules, const fr_study *study, double sma
         double size = largest;
         if (fr_phase_can_damage(material) && !fr_section_has(section, "max") &&
             !fr_study_adapts(study))
-            size = fmin(size, fmax(smallest, fr_length_largest_cell(study)));
+            size = fmin(size, fmax(smallest, fr_length_largest_cell(study, material)));
         if (fr_phase_has_formula(material) && !fr_section_has(section, "max") &&
             rules->greys == NULL)
             size = smallest;

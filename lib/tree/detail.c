@@ -7,15 +7,14 @@
 #include <math.h>
 
 /* Two cells to the radius resolve damage, and four leave an error of well under a percent. */
-#define ENOUGH_CELLS 2.0
-#define GOOD_CELLS 4.0
+#define GOOD_SHARE 0.5
 #define SMALLEST_CHOICE 0.125 /* pixels; a length that needs less is probably a mistake */
 
 double fr_finest_cell(const fr_study *study)
 {
-    const double radius = fr_length_radius(study) / fr_scan_longest_pixel(&study->scan);
-    const double needed = fmax(SMALLEST_CHOICE, fmin(1, radius / ENOUGH_CELLS * (1 + 1e-9)));
-    const double chosen = radius > 0 ? fmax(needed, radius / GOOD_CELLS * (1 + 1e-9)) : 1;
+    const double enough = fr_length_common_cell(study);
+    const double needed = fmax(SMALLEST_CHOICE, fmin(1, enough));
+    const double chosen = enough > 0 ? fmax(needed, GOOD_SHARE * enough) : 1;
     const double size = fr_section_number(fr_study_section(study, "adapt"), "size", chosen);
     const double most =
         fr_section_number(fr_study_section(study, "tree"), "max", 1 << FR_MAX_LEVEL);

@@ -41,9 +41,13 @@ static void build_mesh(specimen *body)
     assert_ok(fr_mesh_build(&document->model.mesh, &document->tree, &document->study));
 }
 
-/* On all cells. */
-static void build_gradient(specimen *body, double length, fr_gradient_method method)
+/* On all cells, with a length for the first phase and one for the rest. */
+static void build_with_lengths(specimen *body, double first, double rest, fr_gradient_method method)
 {
+    double lengths[FR_MAX_PHASES] = {first};
+    for (int phase = 1; phase < FR_MAX_PHASES; phase++)
+        lengths[phase] = rest;
+    const fr_scan *scan = &body->document.study.scan;
     const fr_mesh *mesh = &body->document.model.mesh;
     body->count = mesh->cells.count;
     FR_SCOPED fr_id *points = (fr_id *)new_numbers(body->count);
@@ -52,9 +56,14 @@ static void build_gradient(specimen *body, double length, fr_gradient_method met
     fr_gradient_free(&body->gradient);
     free(body->values);
     body->values = new_numbers(body->count);
-    const fr_gradient_problem problem = {mesh, points, body->count, body->document.study.scan.pixel,
-                                         length};
+    const fr_gradient_problem problem = {
+        mesh, points, body->count, scan->pixel, fr_scan_shortest_pixel(scan), lengths};
     assert_ok(fr_gradient_build(&body->gradient, &problem, method));
+}
+
+static void build_gradient(specimen *body, double length, fr_gradient_method method)
+{
+    build_with_lengths(body, length, length, method);
 }
 
 static double volume(const specimen *body, fr_index point)
@@ -209,6 +218,72 @@ TEST(a_step_in_a_bar_converges_to_the_closed_form_at_second_order)
     }
 }
 
+/* A bar of 16 mm whose first 6 mm are one phase, with a local strain of 1, and the rest another. */
+static double two_length_error(int dimension, int cells, double first, double rest)
+{
+    FR_OWNED(specimen_free) specimen bar = {.document.kind = FR_MESH};
+    set(&bar, "image.size=%d 4%s", cells, dimension == 3 ? " 4" : "");
+    set(&bar, "image.pixel=%.17g", 16.0 / cells);
+    set(&bar, "tree.max=1");
+    set(&bar, "phase.first.poisson=0");
+    set(&bar, "phase.rest.poisson=0");
+    set(&bar, "shape.rest.box=x=6..16");
+    set(&bar, "shape.rest.phase=rest");
+    build_mesh(&bar);
+    build_with_lengths(&bar, first * sqrt(2), rest * sqrt(2), FR_GRADIENT_CHEAPEST);
+    for (fr_index point = 0; point < bar.count; point++)
+        bar.values[point] = place(&bar, point, 0) < 6;
+    smooth(&bar);
+    /* The value and the flux are continuous at the step. */
+    const double step = 1 / (1 + rest * tanh(10 / rest) / (first * tanh(6 / first)));
+    double error = 0;
+    for (fr_index point = 0; point < bar.count; point++) {
+        const double x = place(&bar, point, 0);
+        const double exact = x < 6 ? 1 - (1 - step) * cosh(x / first) / cosh(6 / first)
+                                   : step * cosh((16 - x) / rest) / cosh(10 / rest);
+        error = fmax(error, fabs(bar.values[point] - exact));
+    }
+    return error;
+}
+
+TEST(phases_with_two_lengths_converge_to_the_closed_form_at_second_order)
+{
+    for (int dimension = 2; dimension <= 3; dimension++) {
+        const double coarse = two_length_error(dimension, 128, 3, 1);
+        const double fine = two_length_error(dimension, 256, 3, 1);
+        print_message("%dD: %.3g %.3g\n", dimension, coarse, fine);
+        assert_true(fine < pow(16.0 / 256, 2) / 8); /* interpolation, at a curvature of 1 */
+        assert_near(log2(coarse / fine), 2, 0.15);
+    }
+}
+
+TEST(the_weight_has_the_variance_of_the_length_on_any_cell_size)
+{
+    for (int i = 0; i < 12; i++) {
+        const double length = (const double[]){0.4, 0.75, 3}[i / 4];
+        FR_OWNED(specimen_free) specimen bar = {.document.kind = FR_MESH};
+        set(&bar, "image.size=101 2%s", i % 2 ? " 2" : "");
+        set(&bar, "image.pixel=1");
+        set(&bar, "tree.max=1");
+        set(&bar, "phase.solid.poisson=0");
+        build_mesh(&bar);
+        if (i & 2)
+            assert_ok(fr_mesh_split_cells(&bar.document.model.mesh));
+        build_gradient(&bar, length, FR_GRADIENT_BY_FACTOR);
+        for (fr_index point = 0; point < bar.count; point++)
+            bar.values[point] = pow(place(&bar, point, 0) - 50.5, 2);
+        /* Each pass raises a parabola by the variance, once the parts of a cell have settled. */
+        for (int pass = 0; pass < (int)(8 / (length * length)); pass++)
+            smooth(&bar);
+        fr_index middle = 0;
+        while (fabs(place(&bar, middle, 0) - 50.5) > 0.5)
+            middle++;
+        const double before = bar.values[middle];
+        smooth(&bar);
+        assert_near(bar.values[middle] - before, length * length, 1e-6);
+    }
+}
+
 static const char *uneven_pixel(int dimension)
 {
     return dimension == 2 ? "image.pixel=0.8 1.1" : "image.pixel=1 1 0.7";
@@ -327,6 +402,8 @@ int main(void)
         cmocka_unit_test(a_box_has_the_multilinear_matrices),
         cmocka_unit_test(cells_with_hanging_nodes_integrate_linear_fields),
         cmocka_unit_test(a_step_in_a_bar_converges_to_the_closed_form_at_second_order),
+        cmocka_unit_test(phases_with_two_lengths_converge_to_the_closed_form_at_second_order),
+        cmocka_unit_test(the_weight_has_the_variance_of_the_length_on_any_cell_size),
         cmocka_unit_test(a_wave_on_a_random_tree_is_damped_as_the_equation_says),
         cmocka_unit_test(sweeps_agree_with_the_factor_among_pores),
         cmocka_unit_test(cells_wider_than_the_length_do_not_oscillate),
