@@ -80,7 +80,7 @@ static void report(const fr_tree *tree, fr_study *study)
     fr_text_add(&text, " pixels in %ld cells", (long)tree->count);
     const double *volume = volumes;
     FR_EACH_SECTION (phase, &study->settings, "phase") {
-        if (*volume == 0)
+        if (*volume == 0 && !fr_detail_has_phase(study, (int)(volume - volumes)))
             fr_study_note(study, FR_WARNING, "%s has no pixels; the image's values span %g..%g",
                           phase->title, scan->values[0], scan->values[1]);
         fr_text_add(&text, "; %s %.1f%%", phase->name, 100 * *volume++ / whole);

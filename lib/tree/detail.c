@@ -5,6 +5,7 @@
 #include "material/material.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Two cells to the radius resolve damage, and four leave an error of well under a percent. */
 #define GOOD_SHARE 0.5
@@ -51,6 +52,14 @@ fr_status fr_detail_keep(fr_study *study, const fr_phase_map *map)
         if (varies[map->phases[pixel]] && fabs(map->greys[pixel]) < 1e38)
             detail->greys[pixel] = (float)map->greys[pixel];
     return FR_OK;
+}
+
+bool fr_detail_has_phase(const fr_study *study, int phase)
+{
+    const fr_coordinate *size = study->scan.size;
+    return study->detail.phases != NULL &&
+           memchr(study->detail.phases, phase,
+                  (size_t)size[0] * (size_t)size[1] * (size_t)size[2]) != NULL;
 }
 
 fr_contents fr_detail_contents(const fr_study *study, const double corner[FR_AXES], double size,

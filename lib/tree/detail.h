@@ -22,6 +22,9 @@ bool fr_tree_hides_detail(const fr_study *study);
 /* Copies the map into the study. */
 fr_status fr_detail_keep(fr_study *study, const fr_phase_map *map);
 
+/* Whether the study has detail, and a pixel of this phase in it. */
+bool fr_detail_has_phase(const fr_study *study, int phase);
+
 /* `shares` may be NULL; else each phase's share is added to it. The study must have detail. */
 fr_contents fr_detail_contents(const fr_study *study, const double corner[FR_AXES], double size,
                                double shares[FR_MAX_PHASES]);

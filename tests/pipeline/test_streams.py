@@ -77,7 +77,7 @@ def test_wrong_stage_is_named(command, words):
 
 @pytest.mark.parametrize("kind, pattern, replacement, words", [
     ("tree", r"^end", "array novel u8 1 1\n7\nend", "array novel is unknown"),
-    ("tree", r"^fractree tree 1", "fractree tree 2", "newer Fractree"),
+    ("tree", r"^fractree tree 2", "fractree tree 3", "newer Fractree"),
     ("tree", r"(cell.phase u8 \d+ 1\n)0", r"\g<1>9", "has phase 9"),
     ("tree", r"(cell.level u8 \d+ 1\n)0", r"\g<1>2", "overlaps"),
     ("mesh", r"(cell.nodes i32 \d+ 1\n)0", r"\g<1>99999", "outside 0.."),
@@ -102,6 +102,14 @@ def test_stored_samples_of_version_1_still_work(kind):
     rest = "".join(f" | {tool}" for tool in TOOLS[KINDS.index(kind) + 1:4])
     for sample in [ROOT / f"formats/sample.{kind}.txt", ROOT / f"tests/samples/version-1.{kind}"]:
         assert summary(f"cat {sample}{rest}")["peak_force"] == pytest.approx(5)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_stored_samples_of_version_2_still_work(kind):
+    """One cell hides a column of modulus 3000 and three of 1000, each 4 high. Its second mesh shows them."""
+    rest = "".join(f" | {tool}" for tool in TOOLS[KINDS.index(kind) + 1:4])
+    found = summary(f"cat {ROOT}/tests/samples/version-2.{kind}{rest}")
+    assert found["peak_force"] == pytest.approx(4 * 0.01 / (1 / 3000 + 3 / 1000)) and found["meshes"] == 2
 
 
 def test_later_stage_may_change_its_own_settings_only():
