@@ -31,7 +31,7 @@ FUZZERS ?= $(FUZZ_SOURCES:tests/fuzz/%.c=%)
 FUZZ_SECONDS ?= 600
 
 .PHONY: all tools units bench-programs deps demo examples test sanitize fuzz lint bench stages \
-    scale sweep install uninstall clean help
+    scale adaptivity sweep install uninstall clean help
 .SECONDARY:
 .SECONDEXPANSION:
 .DELETE_ON_ERROR:
@@ -95,7 +95,7 @@ $(BUILD)/fuzzers/%: $(call objects,tests/fuzz/%.c) $(BUILD)/libparsers.a
 
 deps:
 	@scripts/install-packages $(filter lint bench fuzz,$(MAKECMDGOALS)) \
-	    $(if $(filter test sanitize bench stages scale sweep lint fuzz,$(MAKECMDGOALS)),test)
+	    $(if $(filter test sanitize bench stages scale adaptivity sweep lint fuzz,$(MAKECMDGOALS)),test)
 
 demo: all
 	+@$(MAKE) --no-print-directory -C examples/concrete BIN=$(abspath $(BUILD))/bin \
@@ -134,6 +134,9 @@ stages: all
 scale: all
 	@$(PYTHON) tests/bench/scale.py $(BUILD)/bin $(CASES)
 
+adaptivity: all
+	@$(PYTHON) tests/bench/adaptivity.py $(BUILD)/bin $(CASES)
+
 sweep: all
 	@$(PYTHON) tests/bench/sweep.py $(BUILD)/bin $(SEEDS)
 
@@ -163,5 +166,6 @@ help:
 	@echo 'make bench      time the reference cases beside the programs OOFEM=... and PAROSOL=...'
 	@echo 'make stages     time each stage on the reference cases; CASES="plate beam" picks some'
 	@echo 'make scale      time and weigh large specimens; CASES picks some, as for bench'
+	@echo 'make adaptivity time adaptive meshes beside uniform ones; CASES picks some'
 	@echo 'make sweep      break 100 seeded specimens; SEEDS="7 29" picks some'
 	@echo 'make install    install under $$(DESTDIR)$$(PREFIX); also uninstall and clean'
