@@ -2,6 +2,8 @@
 #include "image/slice_names.h"
 #include "image/source.h"
 
+#include <math.h>
+
 static void release(void *state)
 {
     fr_slice_names_free(state);
@@ -41,6 +43,14 @@ static fr_status check_like_first(const fr_source *slice, const fr_source *folde
                          fr_source_name(slice), (long)slice->channels,
                          fr_sample_type_name(a.type).digits, first, (long)folder->channels,
                          fr_sample_type_name(b.type).digits);
+    const double own = slice->spacing.length[0];
+    const double usual = folder->spacing.length[0];
+    if (own > 0 && usual > 0 && fabs(own / usual - 1) > 0.01 &&
+        !fr_section_has(folder->section, "pixel"))
+        return FR_REFUSE(
+            "%s has pixels of %g mm, and %s of %g mm\n"
+            "all slices must have one scale; if the tags are wrong, give [image] pixel",
+            fr_source_name(slice), own, first, usual);
     return FR_OK;
 }
 

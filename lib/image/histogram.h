@@ -9,10 +9,13 @@ enum { FR_BINS = 256 };
 typedef struct {
     double low; /* the first bin's least value */
     double width;
-    int used; /* bins up to the greatest value */
+    int used;          /* bins up to the greatest value */
+    double greatest;   /* of the values in the bins */
+    fr_index outliers; /* pixels that are in no bin */
     double pixels[FR_BINS];
 } fr_histogram;
 
+/* Leaves out a few pixels that lie so far from the rest that those would share a few bins. */
 fr_status fr_histogram_take(fr_histogram *histogram, const fr_image *image,
                             const fr_census *census);
 

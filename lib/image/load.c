@@ -2,6 +2,8 @@
 #include "image/mask.h"
 #include "image/reading.h"
 
+#include <math.h>
+
 enum { MAX_BLUR = 100, MAX_MEDIAN = 5 };
 
 typedef enum { MERGE_AUTO, MERGE_MEAN, MERGE_COMMONEST } merging;
@@ -177,6 +179,9 @@ static void report(const fr_reading *reading, const fr_source *source, const fr_
         fr_study_note(study, source->format.type.kind == FR_REAL ? FR_WARNING : FR_NOTE,
                       "%ld pixels are %s, and so void", (long)reading->census.voids,
                       source->format.type.kind == FR_REAL ? "NaN or infinite" : "transparent");
+    if (image->whole && fmax(reading->census.greatest, -reading->census.least) >= 0x1p53)
+        fr_study_note(study, FR_WARNING,
+                      "whole values from 2^53 on are rounded, so labels may merge; renumber them");
     bool even = true;
     for (int axis = 0; axis < FR_AXES; axis++)
         even &= source->order[axis] >= image->dimension || reading->size[axis] % reading->bin == 0;

@@ -62,6 +62,8 @@ static void read_spacing(fr_spacing *spacing, const char *pixels)
         if (unit == 0)
             spacing->doubt = "the unit of the file's pixel size is not known";
     }
+    if (attribute(pixels, "PhysicalSizeY") == NULL)
+        spacing->length[1] = spacing->length[0];
 }
 
 static bool is_elsewhere(const char *data, const char *end, const char *own)

@@ -34,9 +34,10 @@ static file_kind kind_of(const char *name)
 
 /* How two names differ in their stems. */
 typedef struct {
-    int order;   /* runs of digits compare as numbers, whatever their leading zeros */
-    bool alike;  /* but for their numbers */
-    double step; /* of the first number that differs */
+    int order;          /* runs of digits compare as numbers, whatever their leading zeros */
+    bool alike;         /* but for their numbers */
+    double step;        /* of the first number that differs */
+    const char *number; /* where that starts in the first name */
 } difference;
 
 static difference compare_stems(const char *a, const char *b)
@@ -48,6 +49,7 @@ static difference compare_stems(const char *a, const char *b)
         if (isdigit((unsigned char)*a) && isdigit((unsigned char)*b)) {
             const long long one = strtoll(a, NULL, 10);
             const long long other = strtoll(b, NULL, 10);
+            found.number = found.step != 0 ? found.number : a;
             found.step = found.step != 0 ? found.step : (double)(other - one);
             found.order = found.order != 0 ? found.order : (one > other) - (one < other);
             a += strspn(a, digits);
@@ -169,6 +171,20 @@ static double step_after(const fr_slice_names *names, fr_index i)
     return compare_stems(names->items[i], names->items[i + 1]).step;
 }
 
+/* Microscopes mark the numbers of channels and time points, as in scan_z01_c2 or C2-scan. */
+static const char *counted_things(const char *name, const char *number)
+{
+    const char *end = number - (number > name && strchr("_- ", number[-1]) != NULL);
+    const char *start = end;
+    while (start > name && isalpha((unsigned char)start[-1]))
+        start--;
+    char word[16];
+    snprintf(word, sizeof word, "%.*s", (int)(end - start), start);
+    return fr_choice_find("c ch channel", word) != FR_NONE ? "channels"
+           : fr_choice_find("t time", word) != FR_NONE     ? "time points"
+                                                           : NULL;
+}
+
 /* Every second or tenth slice is a fair series; an uneven step is a lost slice. */
 static fr_status check_numbering(const fr_slice_names *names, const char *folder, fr_study *study)
 {
@@ -196,6 +212,13 @@ static fr_status check_numbering(const fr_slice_names *names, const char *folder
                       "the numbers in %s step by %.0f, as from %s to %s; if slices are missing or "
                       "left out, give [image] pixel their true distance",
                       folder, least, names->items[0], names->items[1]);
+    const char *things =
+        counted_things(names->items[0], compare_stems(names->items[0], names->items[1]).number);
+    if (things != NULL)
+        fr_study_note(study, FR_WARNING,
+                      "the names in %s seem to count %s, as from %s to %s, and are taken as "
+                      "slices; if they are not, name one of the files",
+                      folder, things, names->items[0], names->items[1]);
     return FR_OK;
 }
 

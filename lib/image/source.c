@@ -38,6 +38,15 @@ fr_status fr_source_check_buffer(const fr_source *source, double bytes)
                    fr_source_name(source), bytes / 1e9);
 }
 
+void fr_source_note_scale(const fr_source *source, const char *who_says, double slope,
+                          double intercept)
+{
+    if (slope != 0 && (slope != 1 || intercept != 0))
+        fr_study_note(source->study, FR_WARNING,
+                      "values are the stored numbers; %s that each stands for %.7g * value %+.7g",
+                      who_says, slope, intercept);
+}
+
 static bool starts_with(const unsigned char *start, fr_index count, const char *magic,
                         fr_index length)
 {

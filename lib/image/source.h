@@ -45,6 +45,10 @@ fr_status fr_source_fail_short(const fr_source *source, double claimed, double h
 /* Refuses a buffer that a file's layout forces on its decoder, if it will not fit in memory. */
 fr_status fr_source_check_buffer(const fr_source *source, double bytes);
 
+/* Warns that the file's own program shows other numbers than those stored. A slope of 0 is none. */
+void fr_source_note_scale(const fr_source *source, const char *who_says, double slope,
+                          double intercept);
+
 /* The decoders. All but the first take an opened input. */
 fr_status fr_folder_open(fr_source *source, const char *path);
 fr_status fr_png_open(fr_source *source);

@@ -1,6 +1,5 @@
 /* Decides which pages of a TIFF file are the slices. */
-#include "image/tiff_page.h"
-#include "image/tiff_series.h"
+#include "image/tiff_vendor.h"
 
 #include <unistd.h>
 
@@ -11,6 +10,7 @@ typedef struct {
     fr_index count;
     fr_index capacity;
     fr_tiff_series series;
+    fr_spacing vendor_spacing;
     bool contiguous; /* all planes follow the only directory's */
 } decoder;
 
@@ -187,6 +187,11 @@ static fr_status match_planes_to_pages(decoder *state, const fr_source *source)
                        (long)series->planes);
         return fr_tiff_fail_damaged(source);
     }
+    if (series->planes > 1 && series->planes < state->count)
+        fr_study_note(source->study, FR_WARNING,
+                      "%s describes a volume of %ld slices but has %ld pages, which are all taken "
+                      "as slices; if it holds several volumes, [image] crop chooses one",
+                      fr_source_name(source), (long)series->planes, (long)state->count);
     take_pages_as_slices(state);
     return FR_OK;
 }
@@ -215,6 +220,9 @@ static fr_status choose_pages(decoder *state, fr_source *source)
     text = "";
     TIFFGetField(state->tiff, TIFFTAG_IMAGEDESCRIPTION, &text);
     fr_tiff_series_read(series, text, state->pages[0].format.samples);
+    if (series->planes <= 1)
+        FR_TRY(fr_tiff_vendor_read(series, &state->vendor_spacing, state->tiff, source));
+    fr_source_note_scale(source, "ImageJ's calibration says", series->slope, series->intercept);
     if (series->guessed)
         fr_study_note(source->study, FR_WARNING,
                       "%s holds an array of more than three axes, without their names; the last "
@@ -228,6 +236,8 @@ static fr_spacing read_spacing(const decoder *state, bool turned)
     const fr_tiff_series *series = &state->series;
     if (series->series > 0 && (series->spacing.length[0] > 0 || series->spacing.doubt != NULL))
         return series->spacing;
+    if (!series->has_unit && state->vendor_spacing.length[0] > 0)
+        return state->vendor_spacing;
     float resolution[2] = {0};
     TIFFGetField(state->tiff, TIFFTAG_XRESOLUTION, &resolution[turned]);
     TIFFGetField(state->tiff, TIFFTAG_YRESOLUTION, &resolution[!turned]);

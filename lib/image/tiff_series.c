@@ -18,8 +18,7 @@ void fr_tiff_series_order(fr_tiff_series *series, const char *letters)
     }
 }
 
-/* One past the limit at most, so that products of three stay in range. */
-static fr_index bounded(fr_index count)
+fr_index fr_tiff_series_bound(fr_index count)
 {
     return fr_min(fr_max(count, 1), (1 << FR_MAX_LEVEL) + 1);
 }
@@ -33,7 +32,13 @@ static const char *after(const char *text, const char *key)
 static fr_index count_after(const char *text, const char *key)
 {
     const char *value = after(text, key);
-    return value != NULL ? bounded(strtol(value, NULL, 10)) : 1;
+    return value != NULL ? fr_tiff_series_bound(strtol(value, NULL, 10)) : 1;
+}
+
+static double number_after(const char *text, const char *key)
+{
+    const char *value = after(text, key);
+    return value != NULL ? strtod(value, NULL) : 0;
 }
 
 static void read_imagej(fr_tiff_series *series, const char *text)
@@ -45,16 +50,19 @@ static void read_imagej(fr_tiff_series *series, const char *text)
             unit != NULL ? fr_unit_length(unit, strcspn(unit, "\r\n")) : series->unit[0];
         series->has_unit |= unit != NULL && strncmp(unit, "pixel", 5) != 0;
     }
-    const char *spacing = after(text, "\nspacing=");
-    if (spacing != NULL)
-        series->spacing.length[2] = fabs(strtod(spacing, NULL));
+    series->spacing.length[2] = fabs(number_after(text, "\nspacing="));
+    if (after(text, "\ncf=0") != NULL) {
+        series->intercept = number_after(text, "\nc0=");
+        series->slope = number_after(text, "\nc1=");
+    }
     const char *images = after(text, "\nimages=");
-    if (images == NULL)
-        return;
     fr_index *count = series->count;
     count[FR_CHANNEL] = count_after(text, "\nchannels=");
     count[FR_TIME] = count_after(text, "\nframes=");
-    count[FR_SLICE] = bounded(strtol(images, NULL, 10) / count[FR_CHANNEL] / count[FR_TIME]);
+    count[FR_SLICE] =
+        images != NULL
+            ? fr_tiff_series_bound(strtol(images, NULL, 10) / count[FR_CHANNEL] / count[FR_TIME])
+            : count_after(text, "\nslices=");
     fr_tiff_series_order(series, "CZT");
 }
 
@@ -64,7 +72,7 @@ static void read_shape(fr_tiff_series *series, const char *shape, const char *ax
     fr_index sizes[MOST_AXES];
     int count = 0;
     for (char *end = NULL; count < MOST_AXES; shape = end + strspn(end, ", ")) {
-        sizes[count] = bounded(strtol(shape, &end, 10));
+        sizes[count] = fr_tiff_series_bound(strtol(shape, &end, 10));
         if (end == shape)
             break;
         count++;
@@ -86,7 +94,7 @@ static void read_shape(fr_tiff_series *series, const char *shape, const char *ax
         fr_index *total = &series->count[letter == 'Z'   ? FR_SLICE
                                          : letter == 'C' ? FR_CHANNEL
                                                          : FR_TIME];
-        *total = bounded(*total * sizes[i]);
+        *total = fr_tiff_series_bound(*total * sizes[i]);
         series->guessed |= !named && found > 0;
         if (found < FR_PAGE_AXES)
             order[found++] = letter;
@@ -94,11 +102,20 @@ static void read_shape(fr_tiff_series *series, const char *shape, const char *ax
     fr_tiff_series_order(series, order);
 }
 
+/* Points behind the bracket or quote that opens the value of a key of JSON, or is NULL. */
+static const char *opened_value(const char *text, const char *key, char opening)
+{
+    const char *value = text[0] == '{' ? after(text, key) : NULL;
+    value = value != NULL ? value + strspn(value, ": \t\r\n") : "";
+    return *value == opening ? value + 1 : NULL;
+}
+
 void fr_tiff_series_read(fr_tiff_series *series, const char *text, int samples)
 {
-    const char *shape = text[0] == '{' ? after(text, "\"shape\": [") : NULL;
+    const char *shape =
+        strncmp(text, "shape=(", 7) == 0 ? text + 7 : opened_value(text, "\"shape\"", '[');
     if (strncmp(text, "ImageJ=", 7) == 0)
         read_imagej(series, text);
     else if (shape != NULL)
-        read_shape(series, shape, after(text, "\"axes\": \""), samples);
+        read_shape(series, shape, opened_value(text, "\"axes\"", '"'), samples);
 }

@@ -16,7 +16,12 @@ typedef struct {
     double unit[FR_AXES]; /* ImageJ's, in mm, by which the resolution tags are meant */
     bool has_unit;        /* ImageJ names one, though perhaps none that is known */
     fr_spacing spacing;
+    double slope; /* ImageJ shows slope * value + intercept; 0 if it shows the value */
+    double intercept;
 } fr_tiff_series;
+
+/* From 1 to one past the limit, so that products of three counts stay in range. */
+fr_index fr_tiff_series_bound(fr_index count);
 
 /* Counts and strides from axes named by Z, C and T, fastest first. Other letters are skipped. */
 void fr_tiff_series_order(fr_tiff_series *series, const char *letters);

@@ -185,12 +185,8 @@ fr_status fr_volume_open(fr_source *source, const char *path, fr_header_parser p
         return FR_REFUSE("%s: %s", fr_source_name(source), fr_message());
     if (header->doubt != NULL)
         fr_study_note(source->study, FR_WARNING, "%s: %s", fr_source_name(source), header->doubt);
-    if (header->slope != 0)
-        fr_study_note(
-            source->study, FR_WARNING,
-            "values are the stored numbers; the header's scl_slope and scl_inter say that "
-            "each stands for %.7g * value %+.7g",
-            header->slope, header->intercept);
+    fr_source_note_scale(source, "the header's scl_slope and scl_inter say", header->slope,
+                         header->intercept);
     if (header->paired || header->data_file[0] != '\0')
         FR_TRY(open_data_file(source, header, path));
     FR_TRY(aim_at_data(&source->input, header));

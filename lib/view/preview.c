@@ -65,9 +65,10 @@ static void write_labels(FILE *file, const fr_preview *preview)
 
 static void write_range(char *text, size_t size, const fr_preview *preview, int first, int end)
 {
-    const double high = fr_histogram_edge(&preview->histogram, end) - preview->parts.image.whole;
-    snprintf(text, size, "%.7g..%.7g", fr_histogram_edge(&preview->histogram, first),
-             fmin(high, ceil(preview->census.greatest)));
+    const fr_histogram *histogram = &preview->histogram;
+    const double high = fr_histogram_edge(histogram, end) - preview->parts.image.whole;
+    snprintf(text, size, "%.7g..%.7g", fr_histogram_edge(histogram, first),
+             fmin(high, ceil(histogram->greatest)));
 }
 
 static double pixels_in(const fr_histogram *histogram, int first, int end)
@@ -90,6 +91,9 @@ static void write_histogram(FILE *file, const fr_preview *preview)
         write_range(range, sizeof range, preview, bin, bin + step);
         write_bar(file, range, pixels_in(histogram, bin, bin + step), most, &preview->census);
     }
+    if (histogram->outliers > 0)
+        fprintf(file, "  pixels far outside this range, and left out: %ld\n",
+                (long)histogram->outliers);
     fputs("\nthresholds suggested by Otsu's rule\n", file);
     for (int classes = 2; classes <= 3; classes++) {
         int first[4] = {0};

@@ -131,6 +131,46 @@ def test_channel_and_time_are_chosen(axes, options):
     assert "from 0 to 2" in said("scan.tif --set image.channel=3", 1)
 
 
+@pytest.mark.parametrize("description, choice", [
+    ("ImageJ=1.53\nchannels=2\nslices=5\n", "channel"), ('{"shape":[5,2,6,7],"axes":"ZTYX"}', "time")])
+def test_descriptions_of_other_writers(description, choice):
+    pages = np.stack([VOLUME, VOLUME + 1], 1).astype("u1")
+    tifffile.imwrite("scan.tif", pages, description=description, metadata=None)
+    assert reads(f"scan.tif --set image.{choice}=1", VOLUME + 1)
+    tifffile.imwrite("scan.tif", pages.swapaxes(0, 1), description="shape=(2,5,6,7)", metadata=None)
+    assert reads("scan.tif", VOLUME)
+
+
+def test_two_volumes_in_one_file_are_named():
+    for _ in range(2):
+        tifffile.imwrite("scan.tif", VOLUME.astype("u1"), append=True)
+    assert "5 slices but has 10 pages" in said("-q scan.tif")
+
+
+def test_values_that_other_programs_show_differently_are_named():
+    tifffile.imwrite("scan.tif", VOLUME.astype("u2"), imagej=True,
+                     metadata={"axes": "ZYX", "cf": 0, "c0": -32768.0, "c1": 1.0})
+    assert reads("scan.tif", VOLUME) and "1 * value -32768" in said("-q scan.tif")
+    np.save("scan.npy", VOLUME + 2 ** 60)
+    assert "labels may merge" in said("-q scan.npy")
+
+
+def test_private_tags_of_microscopes():
+    def write(pixels, *tag):
+        tifffile.imwrite("scan.tif", pixels.astype("u1"), metadata=None, extratags=[(*tag, True)])
+        return "img2tree scan.tif"
+    fei = "[Scan]\r\nPixelWidth=2.5e-008\r\nPixelHeight=5e-008\r\n[Image]\r\nResolutionX=7\r\nResolutionY=4\r\n"
+    assert summary(write(VOLUME[0], 34682, "s", 0, fei))["pixel"] == [25e-6, 50e-6]
+    assert "data bar; [image] crop = 0:7 0:4" in said("-q scan.tif")
+    zeiss = b"0\r\nAP_IMAGE_PIXEL_SIZE\r\nImage Pixel Size = 1.5 \xb5m\r\n"
+    assert summary(write(VOLUME[0], 34118, "B", len(zeiss), zeiss))["pixel"] == [0.0015] * 2
+    lsm = struct.pack("<10i3d", 0x0400494C, 64, 7, 6, 5, 1, 2, 1, 0, 0, 2e-6, 3e-6, 4e-6)
+    assert summary(write(np.stack([VOLUME, VOLUME + 1]), 34412, "B", 64, lsm))["pixel"] == [0.002, 0.003, 0.004]
+    assert reads("scan.tif --set image.time=1", VOLUME + 1)
+    write(VOLUME[0], 33629, "2I", 5, [1, 1] * 5)
+    assert "MetaMorph stack" in said("scan.tif", 1)
+
+
 def test_series_and_unnamed_axes():
     with tifffile.TiffWriter("scan.ome.tif") as file:
         file.write(VOLUME[:2, :5].astype("u1"), metadata={"axes": "ZYX"})
@@ -193,6 +233,7 @@ def test_storage_widens_without_loss():
     ({"resolution": (300, 300)}, [25.4 / 300] * 3, "check the pixel size"),
     ({"imagej": True, "resolution": (0.4, 0.4), "metadata": {"axes": "ZYX", "unit": "\\u00B5m", "spacing": 10}},
      [0.0025, 0.0025, 0.01], "ImageJ"),
+    ({"ome": True, "metadata": {"axes": "ZYX", "PhysicalSizeX": 2}}, [0.002] * 3, "distance between slices"),
     ({"ome": True, "metadata": {"axes": "ZYX", "PhysicalSizeX": 25, "PhysicalSizeXUnit": "nm", "PhysicalSizeY": 0.5,
                                 "PhysicalSizeZ": 2, "PhysicalSizeZUnit": "µm"}}, [25e-6, 5e-4, 2e-3], "OME")])
 def test_pixel_size_from_tags(options, pixel, words):
@@ -227,12 +268,20 @@ def test_folders():
 
 @pytest.mark.parametrize("names, status, words", [
     ("z0_c0 z0_c1 z1_c0 z1_c1", 1, "count two things"), ("c0_z0 c0_z1 c1_z0 c1_z1", 1, "count two things"),
-    ("raw1 raw2 seg1 seg2", 1, "several series"), ("s1 s01 s2", 1, "same number"), ("s1 s3 s5", 0, "step by 2")])
+    ("raw1 raw2 seg1 seg2", 1, "several series"), ("s1 s01 s2", 1, "same number"), ("s1 s3 s5", 0, "step by 2"),
+    ("a_z1_c1 a_z1_c2", 0, "count channels"), ("C1-a C2-a", 0, "count channels"), ("time_8 time_9", 0, "time points")])
 def test_folder_that_is_no_plain_series(names, status, words):
     Path("in").mkdir()
     for name in names.split():
         Image.fromarray(VOLUME[0].astype("u1")).save(f"in/{name}.png")
     assert words in said("-q in", status)
+
+
+def test_slice_of_another_scale_is_named():
+    Path("in").mkdir()
+    for number, dots in enumerate([1270, 1270, 2540]):
+        Image.fromarray(VOLUME[0].astype("u1")).save(f"in/ct{number}.png", dpi=(dots, dots))
+    assert "ct2.png has pixels of 0.01 mm" in said("in", 1) and said("-q in --set image.pixel=1") == ""
 
 
 @pytest.mark.parametrize("ending, name", [("jpg", "JPEG"), ("bmp", "BMP"), ("gif", "GIF"), ("pgm", "PGM")])

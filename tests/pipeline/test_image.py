@@ -100,6 +100,16 @@ def test_automatic_threshold_separates_two_populations():
     assert (phase_map("img2tree scan.tif") == np.where(solid, 0, -1)).all()
 
 
+@pytest.mark.parametrize("kind, outliers", [("u2", [65535]), ("f4", [1e9, -3.4e38, 1e20])])
+def test_automatic_threshold_ignores_hot_pixels(kind, outliers):
+    rng = np.random.default_rng(3)
+    grey = np.where(rng.random((80, 90)) < 0.8, 900, 300) + rng.normal(0, 40, (80, 90))
+    grey[0, :len(outliers)] = outliers
+    np.save("scan.npy", grey.astype(kind))
+    assert (phase_map("img2tree scan.npy") == np.where(grey > 600, 0, -1)).all()
+    assert f"left out: {len(outliers)}\n" in shell("img2tree scan.npy --preview").stdout
+
+
 def test_shapes_paint_pixel_centres_with_y_up():
     case = BLOCK + """[phase other]
 [shape a]
