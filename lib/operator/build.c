@@ -36,7 +36,7 @@ static fr_status share_among_threads(fr_operator *cellwise)
         cellwise->scratch_length = fr_max(cellwise->scratch_length, 8 * nodes);
         total += block->cost;
     }
-    const int threads = cellwise->threads =
+    const int threads = cellwise->shares =
         (int)fr_max(1, fr_min(omp_get_max_threads(), cellwise->block_count / 2));
     if (!FR_NEW(cellwise->first_blocks, threads + 1) ||
         !FR_NEW(cellwise->products, cellwise->block_count) ||

@@ -1,7 +1,7 @@
 /* Runs jobs on all threads with the widest kernel. */
 #include "operator/kernels.h"
 
-#include <omp.h>
+#include "base/parallel.h"
 
 bool fr_kernel_available(fr_kernel kernel)
 {
@@ -17,15 +17,14 @@ bool fr_kernel_available(fr_kernel kernel)
 }
 
 static void run_block(const fr_operator *cellwise, const fr_job *job, const fr_block *block,
-                      fr_block_pass pass)
+                      fr_block_pass pass, int share)
 {
     fr_block_kernel *kernel = fr_lanes_portable;
 #ifdef __x86_64__
     if (cellwise->kernel >= FR_KERNEL_AVX2)
         kernel = cellwise->kernel == FR_KERNEL_AVX2 ? fr_lanes_avx2 : fr_lanes_avx512;
 #endif
-    kernel(cellwise, job, block, pass,
-           cellwise->scratch + omp_get_thread_num() * cellwise->scratch_length);
+    kernel(cellwise, job, block, pass, cellwise->scratch + share * cellwise->scratch_length);
 }
 
 /* Gifts come from later blocks, so a share is walked backwards: then most blocks have all theirs,
@@ -38,9 +37,9 @@ static void run_share(const fr_operator *cellwise, const fr_job *job, int share,
         const bool waits =
             block->gift_count > 0 && (block->first_giver < index || block->last_giver >= end);
         if (!late)
-            run_block(cellwise, job, block, waits ? FR_PARK_BLOCK : FR_WHOLE_BLOCK);
+            run_block(cellwise, job, block, waits ? FR_PARK_BLOCK : FR_WHOLE_BLOCK, share);
         else if (waits)
-            run_block(cellwise, job, block, FR_FINISH_BLOCK);
+            run_block(cellwise, job, block, FR_FINISH_BLOCK, share);
     }
 }
 
@@ -48,45 +47,36 @@ static double sum_over_cells(const fr_operator *cellwise, fr_job job)
 {
     if (cellwise->kernel == FR_KERNEL_REFERENCE)
         return fr_reference_run(cellwise, &job);
-    const int shares = cellwise->threads;
-    if (shares == 1) {
-        run_share(cellwise, &job, 0, false);
-        run_share(cellwise, &job, 0, true);
-    } else {
-#pragma omp parallel num_threads(shares)
-        for (int late = 0; late < 2; late++) {
-#pragma omp for
-            for (int share = 0; share < shares; share++)
-                run_share(cellwise, &job, share, late);
-        }
-    }
+    const int shares = cellwise->shares;
+    FR_EACH(share, shares, shares > 1, run_share(cellwise, &job, share, false));
+    FR_EACH(share, shares, shares > 1, run_share(cellwise, &job, share, true));
     double work = 0;
     for (fr_index block = 0; job.kind == FR_JOB_FORCES && block < cellwise->block_count; block++)
         work += cellwise->products[block];
     return work;
 }
 
-static void visit_block(const fr_operator *cellwise, const fr_job *job, const fr_block *block)
+static void visit_blocks(const fr_operator *cellwise, const fr_job *job, _Atomic fr_index *next,
+                         int share)
 {
-    bool wanted = job->kind == FR_JOB_ENERGIES;
-    for (int word = 0; word < FR_PHASE_WORDS; word++)
-        wanted |= (block->phases[word] & job->phases[word]) != 0;
-    if (wanted)
-        run_block(cellwise, job, block, FR_WHOLE_BLOCK);
+    for (fr_index index = (*next)++; index < cellwise->block_count; index = (*next)++) {
+        const fr_block *block = &cellwise->blocks[index];
+        bool wanted = job->kind == FR_JOB_ENERGIES;
+        for (int word = 0; word < FR_PHASE_WORDS; word++)
+            wanted |= (block->phases[word] & job->phases[word]) != 0;
+        if (wanted)
+            run_block(cellwise, job, block, FR_WHOLE_BLOCK, share);
+    }
 }
 
 static void visit_cells(const fr_operator *cellwise, const fr_job *job)
 {
-    if (cellwise->kernel == FR_KERNEL_REFERENCE) {
+    _Atomic fr_index next = 0;
+    if (cellwise->kernel == FR_KERNEL_REFERENCE)
         fr_reference_run(cellwise, job);
-    } else if (cellwise->threads == 1) {
-        for (fr_index index = 0; index < cellwise->block_count; index++)
-            visit_block(cellwise, job, &cellwise->blocks[index]);
-    } else {
-#pragma omp parallel for schedule(dynamic) num_threads(cellwise->threads)
-        for (fr_index index = 0; index < cellwise->block_count; index++)
-            visit_block(cellwise, job, &cellwise->blocks[index]);
-    }
+    else
+        FR_EACH(share, cellwise->shares, cellwise->shares > 1,
+                visit_blocks(cellwise, job, &next, share));
 }
 
 double fr_operator_forces(const fr_operator *cellwise, const double *scales, double sign,
@@ -102,7 +92,7 @@ void fr_operator_seat(const fr_operator *cellwise, const float *scales, float *s
         memcpy(seated_scales, scales, (size_t)cellwise->seat_count * sizeof *scales);
         return;
     }
-#pragma omp parallel for num_threads(cellwise->threads)
+#pragma omp parallel for if (cellwise->shares > 1)
     for (fr_index index = 0; index < cellwise->block_count; index++) {
         const fr_block *block = &cellwise->blocks[index];
         for (int seat = 0; seat < block->seat_count; seat++)

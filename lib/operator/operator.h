@@ -29,12 +29,12 @@ typedef struct {
     fr_block *blocks;
     fr_index seat_count; /* the kernels' places for cells; some are empty */
     fr_packed_pattern *packed;
-    double single_unit; /* single-precision matrices are divided by this */
-    void *halo;         /* the sums on their way to other blocks */
-    double *products;   /* one for each block */
-    int threads;
-    fr_index *first_blocks;  /* of each thread's share, and the end of the last */
-    fr_index scratch_length; /* of each thread */
+    double single_unit;      /* single-precision matrices are divided by this */
+    void *halo;              /* the sums on their way to other blocks */
+    double *products;        /* one for each block */
+    int shares;              /* one for each thread, though fewer threads may take them */
+    fr_index *first_blocks;  /* of each share, and the end of the last */
+    fr_index scratch_length; /* of each share */
     double *scratch;
 } fr_operator;
 

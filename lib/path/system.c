@@ -199,6 +199,7 @@ fr_status fr_system_return_to_accepted(fr_system *system)
 double fr_system_correct(fr_system *system)
 {
     system->solves++;
+    fr_crowding_review(&system->crowding);
     return system->approximate.solve(system->approximate.state, system->residual,
                                      system->residual_size, system->correction);
 }
@@ -270,6 +271,7 @@ fr_status fr_system_solve_unit(fr_system *system, double sign, double typical_fa
 
 void fr_system_free(fr_system *system)
 {
+    fr_crowding_end(&system->crowding);
     fr_approximate_free(&system->approximate);
     fr_approximate_free(&system->idle);
     fr_anderson_free(&system->anderson);

@@ -2,6 +2,7 @@
 #ifndef FR_PATH_SYSTEM_H
 #define FR_PATH_SYSTEM_H
 
+#include "base/crowding.h"
 #include "linear/anderson.h"
 #include "loading/loading.h"
 #include "path/damage.h"
@@ -26,6 +27,7 @@ typedef struct {
     bool may_factor;     /* where multigrid is slow */
     bool factored;       /* it has come to that */
     fr_anderson anderson;
+    fr_crowding crowding;
     double *residual;
     double *correction;
     double *reactions; /* beside loading->displacements, from the last residual */
