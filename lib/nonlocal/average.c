@@ -2,11 +2,15 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/vector.h"
 
 #include <math.h>
+#include <string.h>
 
 /* A stored pair costs about as much as this many multiplications of a stencil. */
 #define PAIR_COST 12.0
+#define MIXED_PAIRS                                                                                \
+    3.0 /* times as many, since the next smaller cells often lie beside a large one */
 #define CHEAP_PAIRS 3e7 /* beyond this, memory matters more than time */
 #define MAX_PAIRS 5e8   /* 4 GB */
 #define MAX_COST 1e12   /* about a minute for each average */
@@ -32,17 +36,45 @@ fr_status fr_average_rules_read(fr_average_rules *rules, fr_sight *sight, const 
     return FR_OK;
 }
 
-/* As if the points were spread evenly. */
-static double estimate_pairs(const fr_average *average, const fr_weights *weights)
+/* As if each point lay among others of its own size. Those that are `apart` have no pairs of their
+ * own. */
+static double estimate_pairs(const fr_average *average, const fr_weights *weights,
+                             const bool *apart)
 {
-    double volume = 0;
-    for (fr_index i = 0; i < average->count; i++)
-        volume += average->volumes[i];
     double support = weights->scale.kind == FR_WEIGHT_BELL ? FR_PI / 2 / weights->dimension : 1;
     for (int axis = 0; axis < weights->dimension; axis++)
         support *= 2 * weights->reach[axis] * weights->step;
-    const double count = (double)average->count;
-    return count * fmax(1, count * fmin(1, support / volume));
+    double pairs = 0;
+    for (fr_index i = 0; i < average->count; i++)
+        if (apart == NULL || !apart[i])
+            pairs += fmin((double)average->count, fmax(1, support / average->volumes[i]));
+    return apart != NULL ? MIXED_PAIRS * pairs : pairs;
+}
+
+/* Leaves the pairs empty unless they and a stencil among the smallest cells cost less than `cost`.
+ */
+static fr_status try_both(fr_average *average, const fr_weights *weights, const double *positions,
+                          double cost)
+{
+    FR_SCOPED bool *smallest = NULL;
+    if (!FR_NEW(smallest, average->count))
+        return FR_NO_MEMORY;
+    for (fr_index i = 0; i < average->count; i++)
+        smallest[i] = fr_is_smallest(weights, positions + FR_AXES * i);
+    fr_convolution plan;
+    const double stencil_cost =
+        fr_convolution_plan(&plan, weights, positions, average->count, true);
+    const double most = fmin(CHEAP_PAIRS, (cost - stencil_cost) / PAIR_COST);
+    if (stencil_cost > MAX_COST || !(estimate_pairs(average, weights, smallest) < most))
+        return FR_OK;
+    FR_TRY(
+        fr_pairs_build(&average->pairs, weights, NULL, positions, smallest, average->count, most));
+    if (average->pairs.weights == NULL) {
+        fr_pairs_free(&average->pairs);
+        return FR_OK;
+    }
+    average->convolution = plan;
+    return fr_convolution_build(&average->convolution, weights, positions);
 }
 
 static fr_status prepare_sums(fr_average *average, const fr_weights *weights,
@@ -55,16 +87,25 @@ static fr_status prepare_sums(fr_average *average, const fr_weights *weights,
         return fr_gradient_build(&average->gradient, &problem, FR_GRADIENT_CHEAPEST);
     }
     const bool only_pairs = rules->method == FR_SUM_BY_PAIRS || rules->sight != NULL;
-    const double stencil_cost =
-        only_pairs ? INFINITY
-                   : fr_convolution_plan(&average->convolution, weights, positions, average->count);
+    const double stencil_cost = only_pairs ? INFINITY
+                                           : fr_convolution_plan(&average->convolution, weights,
+                                                                 positions, average->count, false);
+    const double pairs = estimate_pairs(average, weights, NULL);
+    /* Pairs may always take the memory that the grids would. */
+    const double affordable =
+        fmin(MAX_PAIRS, fmax(CHEAP_PAIRS, 4 * fr_convolution_sites(&average->convolution)));
     const double most_pairs =
-        stencil_cost > MAX_COST ? MAX_PAIRS : fmin(CHEAP_PAIRS, stencil_cost / PAIR_COST);
-    if (rules->method != FR_SUM_BY_STENCIL && estimate_pairs(average, weights) < most_pairs)
-        FR_TRY(fr_pairs_build(&average->pairs, weights, rules->sight, positions, average->count,
-                              most_pairs));
+        stencil_cost > MAX_COST ? MAX_PAIRS : fmin(affordable, stencil_cost / PAIR_COST);
+    if (rules->method == FR_SUM_BY_BOTH)
+        FR_TRY(try_both(average, weights, positions, MAX_COST));
+    else if (rules->method == FR_SUM_CHEAPEST && !only_pairs && average->convolution.used[0])
+        FR_TRY(try_both(average, weights, positions,
+                        pairs < most_pairs ? PAIR_COST * pairs : stencil_cost));
+    if (average->pairs.weights == NULL && rules->method != FR_SUM_BY_STENCIL && pairs < most_pairs)
+        FR_TRY(fr_pairs_build(&average->pairs, weights, rules->sight, positions, NULL,
+                              average->count, most_pairs));
     if (average->pairs.weights != NULL)
-        return FR_OK;
+        return FR_NEW(average->sources, average->count) ? FR_OK : FR_NO_MEMORY;
     if (stencil_cost > MAX_COST)
         return FR_REFUSE(
             "[nonlocal] reaches too many cells\ncheck that its length is in mm, or use %s",
@@ -75,12 +116,16 @@ static fr_status prepare_sums(fr_average *average, const fr_weights *weights,
 
 static void sum(fr_average *average)
 {
+    if (average->sources != NULL)
+        fr_vector_copy(average->sources, average->work, average->count);
     if (average->gradient.nodal != NULL)
         fr_gradient_apply(&average->gradient, average->work);
-    else if (average->pairs.weights != NULL)
-        fr_pairs_apply(&average->pairs, average->work);
-    else
+    else if (average->convolution.sites != NULL)
         fr_convolution_apply(&average->convolution, average->work);
+    else
+        memset(average->work, 0, (size_t)average->count * sizeof *average->work);
+    if (average->sources != NULL)
+        fr_pairs_add(&average->pairs, average->sources, average->work);
 }
 
 fr_status fr_average_build(fr_average *average, const fr_weights *weights, const double *positions,
@@ -103,18 +148,20 @@ fr_status fr_average_build(fr_average *average, const fr_weights *weights, const
     return FR_OK;
 }
 
+static void give_average(const fr_average *average, double *values, fr_index i)
+{
+    double *value = &values[average->points[i]];
+    const double own = average->own_shares != NULL ? average->own_shares[i] * *value : 0;
+    *value = own + average->work[i] * average->inverse_totals[i];
+}
+
 void fr_average_apply(fr_average *average, double *values)
 {
-#pragma omp parallel for if (average->count > FR_PARALLEL_FROM)
-    for (fr_index i = 0; i < average->count; i++)
-        average->work[i] = average->volumes[i] * values[average->points[i]];
+    const bool threaded = average->count > FR_PARALLEL_FROM;
+    FR_EACH(i, average->count, threaded,
+            average->work[i] = average->volumes[i] * values[average->points[i]]);
     sum(average);
-#pragma omp parallel for if (average->count > FR_PARALLEL_FROM)
-    for (fr_index i = 0; i < average->count; i++) {
-        double *value = &values[average->points[i]];
-        const double own = average->own_shares != NULL ? average->own_shares[i] * *value : 0;
-        *value = own + average->work[i] * average->inverse_totals[i];
-    }
+    FR_EACH(i, average->count, threaded, give_average(average, values, i));
 }
 
 void fr_average_free(fr_average *average)
@@ -124,6 +171,7 @@ void fr_average_free(fr_average *average)
     free(average->inverse_totals);
     free(average->own_shares);
     free(average->work);
+    free(average->sources);
     fr_convolution_free(&average->convolution);
     fr_pairs_free(&average->pairs);
     fr_gradient_free(&average->gradient);

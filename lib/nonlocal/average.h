@@ -6,7 +6,12 @@
 #include "nonlocal/convolution.h"
 #include "nonlocal/pairs.h"
 
-typedef enum { FR_SUM_CHEAPEST, FR_SUM_BY_STENCIL, FR_SUM_BY_PAIRS } fr_sum_method;
+typedef enum {
+    FR_SUM_CHEAPEST,
+    FR_SUM_BY_STENCIL,
+    FR_SUM_BY_PAIRS,
+    FR_SUM_BY_BOTH, /* a stencil among the smallest cells, and pairs for the rest */
+} fr_sum_method;
 
 typedef struct {
     fr_sum_method method;
@@ -22,6 +27,7 @@ typedef struct {
     double *inverse_totals;
     float *own_shares; /* NULL without the local complement */
     double *work;
+    double *sources; /* for the pairs */
     fr_convolution convolution;
     fr_pairs pairs;
     fr_gradient gradient;

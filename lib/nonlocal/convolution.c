@@ -10,6 +10,10 @@ enum {
     BAND = 16,  /* lines */
 };
 
+/* The smallest cells of a graded mesh lie together, so their strips are seldom emptier than this.
+ */
+#define SITES_PER_POINT 4.0
+
 /* Returns the point's grid, or FR_NONE. Centres of the smallest cells lie at odd steps. */
 static int locate(const fr_weights *weights, const double *position, fr_index site[FR_AXES])
 {
@@ -25,47 +29,60 @@ static int locate(const fr_weights *weights, const double *position, fr_index si
     return odd == 0 ? 0 : odd == weights->dimension ? 1 : FR_NONE;
 }
 
-static bool bound(fr_convolution *plan, const fr_weights *weights, const double *positions,
-                  fr_index low[FR_AXES])
+bool fr_is_smallest(const fr_weights *weights, const double *position)
+{
+    fr_index site[FR_AXES];
+    return locate(weights, position, site) == 1;
+}
+
+/* Returns how many points take part, or 0 if one is off the lattice. */
+static fr_index bound(fr_convolution *plan, const fr_weights *weights, const double *positions,
+                      fr_index low[FR_AXES])
 {
     fr_index high[FR_AXES] = {0};
+    fr_index taken = 0;
     low[0] = low[1] = low[2] = INT64_MAX;
     for (fr_index point = 0; point < plan->count; point++) {
         fr_index site[FR_AXES];
         const int grid = locate(weights, positions + FR_AXES * point, site);
+        if (plan->only_smallest && grid != 1)
+            continue;
         if (grid == FR_NONE)
-            return false;
+            return 0;
+        taken++;
         plan->used[grid] = true;
         for (int axis = 0; axis < FR_AXES; axis++) {
             low[axis] = fr_min(low[axis], site[axis]);
             high[axis] = fr_max(high[axis], site[axis]);
         }
     }
-    for (int axis = 0; axis < FR_AXES; axis++) {
+    for (int axis = 0; taken > 0 && axis < FR_AXES; axis++) {
         plan->size[axis] = high[axis] - low[axis] + 1;
         plan->margin[axis] = fr_min((weights->reach[axis] + 1) / 2, plan->size[axis] - 1);
     }
     plan->size[0] = (plan->size[0] + STRIP - 1) / STRIP * STRIP;
-    return true;
+    return taken;
 }
 
 double fr_convolution_plan(fr_convolution *convolution, const fr_weights *weights,
-                           const double *positions, fr_index count)
+                           const double *positions, fr_index count, bool only_smallest)
 {
-    *convolution = (fr_convolution){.count = count};
+    *convolution = (fr_convolution){.count = count, .only_smallest = only_smallest};
     fr_index low[FR_AXES];
-    if (!bound(convolution, weights, positions, low))
+    const fr_index taken = bound(convolution, weights, positions, low);
+    if (taken == 0)
         return INFINITY;
     const bool gauss = weights->scale.kind == FR_WEIGHT_GAUSS;
     double taps = gauss ? 0 : weights->dimension == 2 ? FR_PI / 4 : FR_PI / 6;
-    double sites = convolution->used[0] && convolution->used[1] ? 4 : 1;
     for (int axis = 0; axis < weights->dimension; axis++) {
         const double width = 2 * (double)convolution->margin[axis] + 1;
         taps = gauss ? taps + width : taps * width;
-        sites *= (double)convolution->size[axis];
     }
     convolution->passes = gauss ? weights->dimension : 1;
-    return taps * sites;
+    const double sites = fr_convolution_sites(convolution);
+    if (only_smallest)
+        return sites + taps * fmin(sites, convolution->passes * SITES_PER_POINT * (double)taken);
+    return taps * sites * (convolution->used[0] && convolution->used[1] ? 4 : 1);
 }
 
 /* With `only` an axis, the Gauss factors along it; with FR_NONE, the whole weight. */
@@ -133,6 +150,29 @@ static fr_index grid_start(const fr_convolution *plan, int grid)
     return plan->used[0] ? grid * plan->grid_length : 0;
 }
 
+static bool *wanted_strips(const fr_convolution *plan, int target, int pass)
+{
+    return plan->wanted + (target * plan->passes + pass) * strips_in_grid(plan);
+}
+
+/* A pass must give what the next reads, which runs along `axis`. */
+static void want_sources(const fr_convolution *plan, const bool *next, bool *wanted, int axis)
+{
+    const fr_index across = plan->size[0] / STRIP;
+    const fr_index stride = axis == 0 ? 1 : across;
+    const fr_index length = axis == 0 ? across : plan->size[1];
+    const fr_index reach = axis == 0 ? (plan->margin[0] + STRIP - 1) / STRIP : plan->margin[1];
+    for (fr_index strip = 0; strip < strips_in_grid(plan); strip++) {
+        if (!next[strip])
+            continue;
+        const fr_index place = strip / stride % length;
+        const fr_index last = fr_min(reach, length - 1 - place);
+        const bool follows = place > 0 && next[strip - stride];
+        for (fr_index step = follows ? last : -fr_min(reach, place); step <= last; step++)
+            wanted[strip + step * stride] = true;
+    }
+}
+
 fr_status fr_convolution_build(fr_convolution *convolution, const fr_weights *weights,
                                const double *positions)
 {
@@ -150,7 +190,7 @@ fr_status fr_convolution_build(fr_convolution *convolution, const fr_weights *we
     const fr_index length = plan->grid_length * (plan->used[0] + plan->used[1]);
     if (!FR_NEW(plan->sites, plan->count) || !FR_NEW_ALIGNED(plan->sources, length) ||
         !FR_NEW_ALIGNED(plan->sums, length) ||
-        !FR_NEW(plan->wanted, FR_GRIDS * strips_in_grid(plan)))
+        !FR_NEW(plan->wanted, FR_GRIDS * plan->passes * strips_in_grid(plan)))
         return FR_NO_MEMORY;
     for (int pass = 0; pass < plan->passes - 1; pass++)
         if (!FR_NEW_ALIGNED(plan->between[pass], plan->grid_length))
@@ -158,13 +198,20 @@ fr_status fr_convolution_build(fr_convolution *convolution, const fr_weights *we
     for (fr_index point = 0; point < plan->count; point++) {
         fr_index site[FR_AXES];
         const int grid = locate(weights, positions + FR_AXES * point, site);
+        plan->sites[point] = FR_NONE;
+        if (plan->only_smallest && grid != 1)
+            continue;
         const fr_index x = site[0] - low[0];
         const fr_index y = site[1] - low[1];
         const fr_index z = site[2] - low[2];
         plan->sites[point] = grid_start(plan, grid) + site_index(plan, x, y, z);
-        plan->wanted[(((grid * plan->size[2] + z) * plan->size[1] + y) * plan->size[0] + x) /
-                     STRIP] = true;
+        const fr_index strip = ((z * plan->size[1] + y) * plan->size[0] + x) / STRIP;
+        wanted_strips(plan, grid, plan->passes - 1)[strip] = true;
     }
+    for (int grid = 0; grid < FR_GRIDS; grid++)
+        for (int pass = plan->passes - 1; pass > 0; pass--)
+            want_sources(plan, wanted_strips(plan, grid, pass), wanted_strips(plan, grid, pass - 1),
+                         plan->passes - 1 - pass);
     return build_stencils(plan, weights);
 }
 
@@ -203,11 +250,12 @@ static void sum_band(const fr_convolution *plan, double *result, const double *s
     const fr_index end = fr_min((band + 1) * BAND, plan->size[1] * plan->size[2]);
     for (fr_index strip = 0; strip < across; strip++) {
         for (fr_index line = band * BAND; line < end; line++) {
+            if (!wanted[line * across + strip])
+                continue;
             const fr_index first =
                 site_index(plan, strip * STRIP, line % plan->size[1], line / plan->size[1]);
-            if (wanted == NULL || wanted[line * across + strip])
-                (fr_has_wide_vectors() ? sum_strip_by_eight : sum_strip_by_four)(
-                    result + first, source + first, stencil, add);
+            (fr_has_wide_vectors() ? sum_strip_by_eight : sum_strip_by_four)(
+                result + first, source + first, stencil, add);
         }
     }
 }
@@ -225,11 +273,12 @@ static void sum_grid(fr_convolution *plan, int target, int source)
     const fr_stencil *stencils = plan->stencils[target][source];
     const double *values = plan->sources + grid_start(plan, source);
     for (int pass = 0; pass < plan->passes - 1; pass++) {
-        run_pass(plan, plan->between[pass], values, &stencils[pass], NULL, false);
+        run_pass(plan, plan->between[pass], values, &stencils[pass],
+                 wanted_strips(plan, target, pass), false);
         values = plan->between[pass];
     }
     run_pass(plan, plan->sums + grid_start(plan, target), values, &stencils[plan->passes - 1],
-             plan->wanted + target * strips_in_grid(plan), source == 1 && plan->used[0]);
+             wanted_strips(plan, target, plan->passes - 1), source == 1 && plan->used[0]);
 }
 
 void fr_convolution_apply(fr_convolution *convolution, double *values)
@@ -237,12 +286,13 @@ void fr_convolution_apply(fr_convolution *convolution, double *values)
     const bool threaded = convolution->count > FR_PARALLEL_FROM;
     const fr_index *sites = convolution->sites;
     FR_EACH(point, convolution->count, threaded,
-            convolution->sources[sites[point]] = values[point]);
+            if (sites[point] != FR_NONE) convolution->sources[sites[point]] = values[point]);
     for (int target = 0; target < FR_GRIDS; target++)
         for (int source = 0; source < FR_GRIDS; source++)
             if (convolution->used[target] && convolution->used[source])
                 sum_grid(convolution, target, source);
-    FR_EACH(point, convolution->count, threaded, values[point] = convolution->sums[sites[point]]);
+    FR_EACH(point, convolution->count, threaded,
+            values[point] = sites[point] != FR_NONE ? convolution->sums[sites[point]] : 0);
 }
 
 void fr_convolution_free(fr_convolution *convolution)

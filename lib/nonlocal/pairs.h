@@ -10,16 +10,15 @@
 typedef struct {
     fr_lists neighbours;
     float *weights; /* beside neighbours.items */
-    double *sources;
 } fr_pairs;
 
 /* Leaves `pairs` empty if there are more than `most`. `positions` has three numbers a point.
- * `sight` may be NULL. */
+ * `sight` may be NULL. So may `apart`; else a pair of two points with that flag is left out. */
 fr_status fr_pairs_build(fr_pairs *pairs, const fr_weights *weights, const fr_sight *sight,
-                         const double *positions, fr_index count, double most);
+                         const double *positions, const bool *apart, fr_index count, double most);
 
-/* Replaces each value by the weighted sum of all. */
-void fr_pairs_apply(fr_pairs *pairs, double *values);
+/* Adds the weighted sum of all sources to each of `sums`. */
+void fr_pairs_add(const fr_pairs *pairs, const double *sources, double *sums);
 
 void fr_pairs_free(fr_pairs *pairs);
 

@@ -48,7 +48,8 @@ static void compare_with_definition(int dimension, bool gauss, fr_average_rules 
     build_random_model(&document, dimension, 4, true,
                        dimension == 2 ? "image.pixel=0.8 1.1" : "image.pixel=1 1 0.7");
     FR_SCOPED double *positions = build_average(&average, &document, gauss, &rules);
-    assert_int_equal(average.pairs.weights != NULL, rules.method == FR_SUM_BY_PAIRS);
+    assert_int_equal(average.pairs.weights != NULL, rules.method != FR_SUM_BY_STENCIL);
+    assert_int_equal(average.convolution.sites != NULL, rules.method != FR_SUM_BY_PAIRS);
     FR_SCOPED double *values = new_numbers(average.count);
     FR_SCOPED double *averages = new_numbers(average.count);
     uint64_t seed = 2;
@@ -86,6 +87,12 @@ TEST(pairs_follow_the_definition)
         compare_with_definition(2 + i / 2, i % 2, (fr_average_rules){.method = FR_SUM_BY_PAIRS});
 }
 
+TEST(stencils_with_pairs_follow_the_definition)
+{
+    for (int i = 0; i < 4; i++)
+        compare_with_definition(2 + i / 2, i % 2, (fr_average_rules){.method = FR_SUM_BY_BOTH});
+}
+
 TEST(local_complement_follows_the_definition)
 {
     compare_with_definition(
@@ -112,6 +119,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(stencils_follow_the_definition),
         cmocka_unit_test(pairs_follow_the_definition),
+        cmocka_unit_test(stencils_with_pairs_follow_the_definition),
         cmocka_unit_test(local_complement_follows_the_definition),
         cmocka_unit_test(sight_is_blocked_by_a_void_but_may_graze_it),
     };
