@@ -29,7 +29,7 @@ int fr_crowding_judge(fr_crowding *crowding, int threads, double now, double que
     const double waiting = crowding->looked > 0 ? (queued - crowding->queued) / lapse : 0;
     int next = threads;
     if (threads > 1 && waiting > CROWDED) {
-        next = (int)fmax(1, threads - ceil(waiting));
+        next = (int)fmax(1, threads - ceil(waiting - CROWDED));
         crowding->wanted = crowding->wanted > 0 ? crowding->wanted : threads;
         crowding->pause = fmax(GROWTH * lapse, fmin(GROWTH * crowding->pause, LONG_PAUSE));
         crowding->retry = now + crowding->pause;
