@@ -9,9 +9,10 @@
 #include <math.h>
 #include <string.h>
 
-/* Without an average the slice alone sets the peak, so there the rest is strengthened instead. */
-#define WEAKER_SLICE 0.01
+/* With a faint flaw, one step can pass the strength of the rest too, and start several cracks. A
+ * gradual rise keeps the peak and the energy of a wide band. */
 #define STRONGER_REST 0.1
+#define RAMP_RADII 4.0
 
 double fr_largest_cell_of(const fr_mesh *mesh, int phase, const fr_study *study)
 {
@@ -210,20 +211,22 @@ fr_status fr_cell_materials_add_flaw(fr_cell_materials *materials, int axis, fr_
         return FR_OK;
     if (!FR_NEW(materials->weakness, mesh->cells.count))
         return FR_NO_MEMORY;
-    const bool local = fr_length_read(study).kind == FR_WEIGHT_NONE;
+    const double ramp = fmin(RAMP_RADII * fr_length_radius(study) / scan->pixel[axis],
+                             fr_scan_span_pixels(scan, axis) / 2.0);
     const double middle = (scan->solid_low[axis] + scan->solid_high[axis]) / 2.0;
     for (fr_index cell = 0; cell < mesh->cells.count; cell++) {
         double corner[FR_AXES];
         const double size = fr_mesh_whole_box(mesh, cell, corner);
-        const bool in_slice = corner[axis] <= middle && middle < corner[axis] + size;
-        materials->weakness[cell] =
-            (float)(local ? 1 + !in_slice * STRONGER_REST : 1 - in_slice * WEAKER_SLICE);
+        /* In whole cells, since a band that is centred between two takes more energy. */
+        const double cells = floor((middle - corner[axis]) / size);
+        const double away = ramp > 0 ? cells * size / ramp : cells;
+        materials->weakness[cell] = (float)(1 + fmin(1, away * away) * STRONGER_REST);
     }
     materials->varies = true;
     fr_study_note(study, FR_ASSUMPTION,
-                  "that %s middle slice is %g%% %s (a perfect block has nowhere to crack)",
-                  local ? "all but the" : "the", 100 * (local ? STRONGER_REST : WEAKER_SLICE),
-                  local ? "stronger" : "weaker");
+                  "that all but the middle slice is %s%g%% stronger (a perfect block has nowhere "
+                  "to crack)",
+                  ramp > 0 ? "up to " : "", 100 * STRONGER_REST);
     return FR_OK;
 }
 

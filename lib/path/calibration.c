@@ -2,15 +2,18 @@
 
 #include "material/length.h"
 #include "path/analysis.h"
+#include "path/crack_checks.h"
 #include "stream/output.h"
 
 #include <math.h>
+#include <string.h>
 
-enum { MAX_ROUNDS = 10, MOST_CELLS = 6000 };
+enum { MAX_ROUNDS = 10, MOST_CELLS = 6000, MOST_SLICES = 14 };
 
 #define ACCURACY 0.003
 #define BAR_RADII 7.0     /* the length between the grips */
 #define WIDEST_RADII 24.0 /* beyond this the free edges no longer matter */
+#define MOST_RISE 0.1     /* of the strength, from the middle to the grips */
 #define LEAST_SPAN 0.02   /* of eps0 */
 
 typedef struct {
@@ -72,24 +75,46 @@ static void copy_setting(fr_text *settings, const char *prefix, const fr_section
         add_setting(settings, "%s.%s=%s", prefix, key, fr_section_text(section, key));
 }
 
-/* A plain average draws a crack to a bar's end, where it takes half the energy. Averaging across
- * elastic grips pushes it to the middle instead, with no flaw to falsify the energy. */
-static void describe_phases(fr_text *settings, const tension_bar *bar)
+static void describe_phase(fr_text *settings, const tension_bar *bar, const char *name,
+                           const fr_material *material)
 {
     static const char *const keys[] = {"poisson", "strain", "k", "length", "law", "alpha"};
-    const fr_material *material = &bar->material;
-    for (int i = 0; i < 4; i++)
-        copy_setting(settings, "phase.grip", bar->phase, keys[i]);
-    for (int i = 0; i < FR_COUNT(keys); i++)
-        copy_setting(settings, "phase.bar", bar->phase, keys[i]);
-    add_setting(settings, "phase.grip.young=%.17g", material->young);
-    add_setting(settings, "phase.bar.young=%.17g", material->young);
-    add_setting(settings, "phase.bar.eps0=%.17g", material->eps0);
-    add_setting(settings, "phase.bar.%s=%.17g", fr_phase_softening_key(bar->phase),
+    char prefix[32];
+    snprintf(prefix, sizeof prefix, "phase.%s", name);
+    add_setting(settings, "%s.young=%.17g", prefix, material->young);
+    for (int i = 0; i < FR_COUNT(keys) - (material->law == FR_LAW_NONE ? 2 : 0); i++)
+        copy_setting(settings, prefix, bar->phase, keys[i]);
+    if (material->law == FR_LAW_NONE)
+        return;
+    add_setting(settings, "%s.eps0=%.17g", prefix, material->eps0);
+    add_setting(settings, "%s.%s=%.17g", prefix, fr_phase_softening_key(bar->phase),
                 fr_material_softening(material));
-    add_setting(settings, "shape.middle.box=x=%.17g..%.17g", bar->grip * bar->cell,
-                (bar->size[0] - bar->grip) * bar->cell);
-    add_setting(settings, "shape.middle.phase=bar");
+}
+
+/* A plain average draws a crack to a bar's end, where it takes half the energy. Averaging across
+ * elastic grips pushes it to the middle instead. A brittle band is narrow enough to fit between
+ * them several times, so the strength also rises towards them, the more the narrower it is. */
+static void describe_phases(fr_text *settings, const tension_bar *bar)
+{
+    describe_phase(settings, bar, "grip", &(fr_material){.young = bar->material.young});
+    const int half = bar->size[0] / 2 - bar->grip;
+    const int slices = (int)fr_min(half, MOST_SLICES);
+    const double rise = fmin(MOST_RISE, bar->material.eps0 / fr_material_span(&bar->material));
+    for (int slice = slices; slice >= 0; slice--) {
+        const int reach = slice > 0 ? slice * half / slices : 0;
+        const double stretch = 1 + (slice > 0 ? rise * pow((double)reach / half, 2) : 0);
+        fr_material material = bar->material;
+        material.eps0 *= stretch;
+        material.epsf *= stretch;
+        material.beta /= stretch;
+        char name[16];
+        snprintf(name, sizeof name, "bar%d", slice);
+        describe_phase(settings, bar, name, &material);
+        add_setting(settings, "shape.%s.box=x=%.17g..%.17g", name,
+                    (bar->grip + half - reach) * bar->cell,
+                    (bar->grip + half + reach + 1) * bar->cell);
+        add_setting(settings, "shape.%s.phase=%s", name, name);
+    }
     add_setting(settings, "nonlocal.across=all");
 }
 
@@ -129,6 +154,9 @@ static fr_status break_bar(const tension_bar *bar, double *energy)
     FR_TRY(fr_output_open(&nowhere, "/dev/null", true));
     FR_TRY(fr_analysis_run(&test, NULL, &(fr_writer){nowhere.file, "/dev/null", false},
                            &(fr_monitor){0}));
+    FR_EACH_STRING (note, &test.study.notes)
+        if (strstr(note, FR_SEVERAL_CRACKS) != NULL)
+            return FR_REFUSE("it cracked in several places\ngive epsf or beta instead");
     const fr_index last = test.curve.count - 1;
     const double section =
         bar->size[1] * bar->size[2] * fr_scan_pixel_volume(&test.study.scan) / bar->cell;

@@ -1,5 +1,6 @@
 #include "path/crack_checks.h"
 
+#include "base/memory.h"
 #include "material/length.h"
 
 #include <math.h>
@@ -14,18 +15,22 @@ static void check_faces(const fr_path *path, int axis, double radius)
     const fr_mesh *mesh = damage->materials->mesh;
     const fr_scan *scan = &path->study->scan;
     double opening = 0;
-    double at_faces = 0;
+    double at_low = 0;
+    double at_high = 0;
+    const double span = fr_scan_span_pixels(scan, axis);
+    const double depth = fmin(radius / 2, span / 4);
     for (fr_index cell = 0; cell < damage->count; cell++) {
         if (damage->damage[cell] < CRACKED)
             continue;
         double centre[FR_AXES];
         fr_mesh_centre(mesh, cell, centre);
-        const double depth =
-            fmin(centre[axis] - scan->solid_low[axis], scan->solid_high[axis] - centre[axis]);
-        opening += damage->history[cell] * fr_mesh_volume(mesh, cell);
-        at_faces += (depth < radius / 2) * damage->history[cell] * fr_mesh_volume(mesh, cell);
+        const double own = damage->history[cell] * fr_mesh_volume(mesh, cell);
+        opening += own;
+        at_low += (centre[axis] - scan->solid_low[axis] < depth) * own;
+        at_high += (scan->solid_high[axis] - centre[axis] < depth) * own;
     }
-    if (at_faces > opening / 2 && fr_scan_span_pixels(scan, axis) > BAND_RADII * radius)
+    /* In a short specimen, even a band in the middle reaches both faces. */
+    if ((span > BAND_RADII * radius ? at_low + at_high : fmax(at_low, at_high)) > opening / 2)
         fr_study_note(
             path->study, FR_WARNING,
             "the crack runs along a loaded face, where it takes about half the energy of one "
@@ -53,6 +58,32 @@ static bool is_uniform(const fr_damage *damage, int axis, double radius)
     return strains.low > 0.9 * strains.high && span.high - span.low > BAND_RADII * radius;
 }
 
+/* Whether two layers across the axis are cracked throughout, with an uncracked one between. */
+static bool is_cut_twice(const fr_damage *damage, const fr_scan *scan, int axis)
+{
+    enum { HAS_CRACKED = 1, HAS_SOUND = 2 };
+    const fr_mesh *mesh = damage->materials->mesh;
+    const double thickness = fmin(1, fr_mesh_smallest_cell(mesh));
+    const fr_index count = (fr_index)(scan->size[axis] / thickness);
+    FR_SCOPED uint8_t *layers = NULL;
+    if (!FR_NEW(layers, count))
+        return false;
+    for (fr_index cell = 0; cell < damage->count; cell++) {
+        double corner[FR_AXES];
+        const double size = fr_mesh_whole_box(mesh, cell, corner);
+        const fr_index end = (fr_index)fmin((corner[axis] + size) / thickness, (double)count);
+        for (fr_index layer = (fr_index)fmax(0, corner[axis] / thickness); layer < end; layer++)
+            layers[layer] |= damage->damage[cell] < CRACKED ? HAS_SOUND : HAS_CRACKED;
+    }
+    int cuts = 0;
+    bool within = false;
+    for (fr_index layer = 0; layer < count; layer++) {
+        cuts += layers[layer] == HAS_CRACKED && !within;
+        within = layers[layer] == HAS_CRACKED || (within && layers[layer] != HAS_SOUND);
+    }
+    return cuts > 1;
+}
+
 void fr_path_check_crack(const fr_path *path)
 {
     const fr_scan *scan = &path->study->scan;
@@ -67,6 +98,11 @@ void fr_path_check_crack(const fr_path *path)
             path->study, FR_WARNING,
             "the whole specimen softened evenly, which is unstable and takes far more energy "
             "than a crack; give it a flaw, or its phase a variation");
+    else if (loading->test_axis != FR_NONE && is_cut_twice(&path->system->damage, scan, axis))
+        fr_study_note(path->study, FR_WARNING,
+                      FR_SEVERAL_CRACKS
+                      ", which is unstable and takes the energy of them all; give "
+                      "it a stronger flaw, or its phase a variation");
     else if (loading->test_axis != FR_NONE)
         check_faces(path, axis, radius);
 }

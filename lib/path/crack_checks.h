@@ -4,7 +4,9 @@
 
 #include "path/state.h"
 
-/* Warns if damage has not localised, or has done so along a test's loaded face. */
+#define FR_SEVERAL_CRACKS "several cracks have each cut the whole specimen"
+
+/* Warns if damage has not localised, or has done so several times or along a test's loaded face. */
 void fr_path_check_crack(const fr_path *path);
 
 #endif

@@ -143,6 +143,26 @@ def test_perfect_bar_gets_a_flaw_and_dissipates_its_fracture_energy(settings, se
     assert curve["work"][-1] / section == approx(0.05, rel=0.03) and "nowhere to crack" in curve["said"]
 
 
+@pytest.mark.parametrize("weight", ["gauss", "gradient"])
+@pytest.mark.parametrize("energy", [0.004, 0.02])
+def test_brittle_bar_has_one_crack(weight, energy):
+    curve = solve(PERFECT, f"nonlocal.weight={weight}", "nonlocal.length=2", "image.size=62 2",
+                  f"phase.bar.fracture_energy={energy}")
+    assert curve["work"][-1] / 2 == approx(energy, rel=0.03) and curve["force"].max() / 2 == approx(3, rel=0.01)
+    assert "warning" not in curve["said"]
+
+
+def test_twin_cracks_get_a_warning():
+    twins = PERFECT + "[phase weak]\nyoung = 20000\npoisson = 0.2\nstrength = 2\nfracture_energy = 0.05\n" + "".join(
+        f"[shape {name}]\nbox = x={span}\nphase = weak\n" for name, span in [("a", "10..11"), ("b", "29..30")])
+    curve = solve(twins, "image.size=40 1")
+    assert curve["work"][-1] == approx(2 * 0.05, rel=0.03) and "several cracks" in curve["said"]
+
+
+def test_crack_at_the_face_of_a_short_bar_gets_a_warning():
+    assert "loaded face" in solve(PERFECT, *GAUSS, "image.size=16 2")["said"]
+
+
 def test_even_softening_gets_a_warning():
     assert "softened evenly" in solve(PERFECT, *GAUSS, "phase.bar.law=linear", "phase.bar.epsf=0.01")["said"]
 

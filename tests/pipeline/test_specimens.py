@@ -126,7 +126,7 @@ def test_curve_scales_from_nanometres_to_metres(shape, settings):
     curves = []
     for pixel in [1, 25e-6, 1000]:
         curve = solve(case, f"image.pixel={pixel}", f"model.thickness={pixel}", f"nonlocal.radius={2.2 * pixel}",
-                      f"load.to={4e-3 * pixel}", "load.steps=4",
+                      f"load.to={4e-3 * pixel}", "load.steps=20",
                       *(setting.format(energy=0.02 * pixel) for setting in settings))
         curves.append([curve["force"].max() / pixel ** 2, *np.interp(
             np.arange(1, 5) * 1e-3, np.maximum.accumulate(curve["displacement"]) / pixel, curve["force"] / pixel ** 2)])
