@@ -6,7 +6,7 @@
 #include <omp.h>
 #include <string.h>
 
-enum { RUN = 64, PARALLEL_ROWS = 2048 };
+enum { RUN = 64, STRANDS = 4, PARALLEL_ROWS = 2048 };
 
 typedef float quad __attribute__((vector_size(4 * sizeof(float)), aligned(sizeof(float))));
 
@@ -211,12 +211,16 @@ FR_INLINE void relax_row(fr_level *level, fr_index row, int dimension)
         level->solution[row * dimension + axis] += change[axis];
 }
 
+/* A short row would wait for its neighbour's result, so in 2D turns go round strands that lie
+ * apart. Long rows gain more from being read in order. */
 FR_WIDEST static void relax_run(fr_level *level, fr_index run, bool backward)
 {
-    const fr_index first = run * RUN;
-    const fr_index count = fr_min(RUN, level->graph.count - first);
-    for (fr_index i = 0; i < count; i++) {
-        const fr_index row = first + (backward ? count - 1 - i : i);
+    for (unsigned i = 0; i < RUN; i++) {
+        const unsigned turn = backward ? RUN - 1 - i : i;
+        const unsigned strand_turn = turn % STRANDS * (RUN / STRANDS) + turn / STRANDS;
+        const fr_index row = run * RUN + (level->dimension == 2 ? strand_turn : turn);
+        if (row >= level->graph.count)
+            continue;
         if (level->dimension == 2)
             relax_row(level, row, 2);
         else
