@@ -7,6 +7,9 @@
 
 enum { FR_MAX_HEADER = 1 << 20, FR_MAX_HEADER_LINE = 1024, FR_MAX_HEADER_AXES = 7 };
 
+/* A format is told by so many of a file's first bytes. */
+enum { FR_SIGNATURE_BYTES = 4096 };
+
 typedef enum { FR_COLUMNS, FR_ROWS, FR_PLANES, FR_CHANNELS, FR_TIMES, FR_ROLES } fr_axis_role;
 
 /* Zeroed before it is parsed. */
@@ -27,6 +30,11 @@ typedef struct {
     double intercept;
     const char *doubt; /* static; a warning, or NULL */
 } fr_header;
+
+static inline bool fr_header_is_separate(const fr_header *header)
+{
+    return header->paired || header->data_file[0] != '\0';
+}
 
 /* Takes the file's first bytes, up to FR_MAX_HEADER. A refusal does not name the file. */
 typedef fr_status (*fr_header_parser)(fr_header *header, const unsigned char *bytes,

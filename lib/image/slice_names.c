@@ -1,27 +1,19 @@
 #include "image/slice_names.h"
 
+#include "image/data_file.h"
+
 #include <ctype.h>
 #include <dirent.h>
 #include <errno.h>
-#include <strings.h>
 
 typedef enum { STRAY, FOREIGN, VOLUME, PICTURE } file_kind;
 
 static const char digits[] = "0123456789";
 
-/* Without the ending, and without .gz behind that. */
-static size_t stem_length(const char *name)
-{
-    size_t length = strlen(name);
-    length -= length > 3 && strcasecmp(name + length - 3, ".gz") == 0 ? 3 : 0;
-    const char *dot = memrchr(name, '.', length);
-    return dot != NULL ? (size_t)(dot - name) : length;
-}
-
 static file_kind kind_of(const char *name)
 {
     char ending[8] = "";
-    const char *dot = name + stem_length(name);
+    const char *dot = name + fr_path_stem_length(name);
     if (name[0] != '.' && dot[0] == '.')
         snprintf(ending, sizeof ending, "%.*s", (int)strcspn(dot + 1, "."), dot + 1);
     if (fr_choice_find("tif tiff png", ending) != FR_NONE)
@@ -42,8 +34,8 @@ typedef struct {
 
 static difference compare_stems(const char *a, const char *b)
 {
-    const char *a_end = a + stem_length(a);
-    const char *b_end = b + stem_length(b);
+    const char *a_end = a + fr_path_stem_length(a);
+    const char *b_end = b + fr_path_stem_length(b);
     difference found = {0};
     while (a < a_end && b < b_end) {
         if (isdigit((unsigned char)*a) && isdigit((unsigned char)*b)) {

@@ -6,8 +6,6 @@
 
 #include <sys/stat.h>
 
-enum { SIGNATURE_BYTES = 4096 };
-
 fr_status fr_source_check_size(const fr_source *source)
 {
     const fr_index *size = source->size;
@@ -65,10 +63,10 @@ static fr_status open_file(fr_source *source, const char *path)
     const unsigned char *start = NULL;
     fr_index count = 0;
     FR_TRY(fr_input_open(input, path));
-    FR_TRY(fr_input_view(input, 0, SIGNATURE_BYTES, &start, &count));
+    FR_TRY(fr_input_view(input, 0, FR_SIGNATURE_BYTES, &start, &count));
     if (starts_with(start, count, "\x1F\x8B\x08", 3)) {
         fr_input_aim(input, 0, true);
-        FR_TRY(fr_input_view(input, 0, SIGNATURE_BYTES, &start, &count));
+        FR_TRY(fr_input_view(input, 0, FR_SIGNATURE_BYTES, &start, &count));
     }
     if (count == 0)
         return FR_REFUSE("%s is empty\nname an image file", fr_source_name(source));

@@ -1,5 +1,7 @@
 #include "image/volume.h"
 
+#include "image/data_file.h"
+
 #include <strings.h>
 #include <unistd.h>
 
@@ -117,33 +119,11 @@ fr_status fr_raw_open(fr_source *source)
     return adopt(source, state);
 }
 
-/* The length of a path without its ending, and without .gz behind that. */
-static int stem_length(const char *path)
-{
-    size_t length = strlen(path);
-    length -= length > 3 && strcasecmp(path + length - 3, ".gz") == 0 ? 3 : 0;
-    const char *dot = memrchr(path, '.', length);
-    return (int)(dot != NULL && strchr(dot, '/') == NULL ? (size_t)(dot - path) : length);
-}
-
 static fr_status open_data_file(fr_source *source, const fr_header *header, const char *path)
 {
     FR_OWNED(fr_text_free) fr_text data = {0};
-    const char *slash = header->data_file[0] != '/' ? strrchr(path, '/') : NULL;
-    if (header->paired)
-        fr_text_add(&data, "%.*s%s", stem_length(path), path,
-                    strstr(path, ".HDR") != NULL ? ".IMG" : ".img");
-    else
-        fr_text_add(&data, "%.*s%s", slash != NULL ? (int)(slash - path + 1) : 0, path,
-                    header->data_file);
-    FR_TRY(fr_text_status(&data));
-    const fr_index plain = data.length;
-    fr_text_add(&data, ".gz");
-    FR_TRY(fr_text_status(&data));
-    const bool has_zipped = access(data.bytes, F_OK) == 0;
-    data.bytes[plain] = '\0';
-    const bool zipped = has_zipped && access(data.bytes, F_OK) != 0;
-    data.bytes[plain] = zipped ? '.' : '\0';
+    bool zipped = false;
+    FR_TRY(fr_data_file_name(&data, &zipped, header, path));
     fr_input_close(&source->input);
     if (fr_input_open(&source->input, data.bytes) != FR_OK)
         return FR_FAIL(FR_FAILED_IO, "%s\nit holds the pixels of %s; keep the two together",
@@ -187,7 +167,7 @@ fr_status fr_volume_open(fr_source *source, const char *path, fr_header_parser p
         fr_study_note(source->study, FR_WARNING, "%s: %s", fr_source_name(source), header->doubt);
     fr_source_note_scale(source, "the header's scl_slope and scl_inter say", header->slope,
                          header->intercept);
-    if (header->paired || header->data_file[0] != '\0')
+    if (fr_header_is_separate(header))
         FR_TRY(open_data_file(source, header, path));
     FR_TRY(aim_at_data(&source->input, header));
     return adopt(source, state);
@@ -202,7 +182,7 @@ fr_status fr_volume_fail_unknown(const fr_source *source, const char *path,
                          "add one, such as type = uint16, or remove the size");
     for (int i = 0; i < FR_COUNT(endings); i++) {
         FR_OWNED(fr_text_free) fr_text header = {0};
-        fr_text_add(&header, "%.*s%s", stem_length(path), path, endings[i]);
+        fr_text_add(&header, "%.*s%s", fr_path_stem_length(path), path, endings[i]);
         FR_TRY(fr_text_status(&header));
         if (strcmp(header.bytes, path) != 0 && access(header.bytes, F_OK) == 0)
             return FR_REFUSE("%s seems to hold only the pixels of a volume\nname its header, %s",

@@ -140,9 +140,19 @@ def test_output_spares_cases_scans_and_slices():
     shell("img2tree -c case.ini -o a.tree && ln -s a.tree link")
     for command in ["img2tree -c case.ini -o case.ini", "img2tree -c case.ini -o ./a.png", "tree2mesh a.tree -o link",
                     "img2tree slices -o slices/s2.png", "tree2mesh a.tree -o a.png",
-                    "post -c case.ini --png case.ini a.tree"]:
+                    "post -c case.ini --png case.ini a.tree", "post --png a.png a.tree", "img2tree --png a.png < a.png"]:
         assert "also an input" in shell(command, 1).stderr
     shell("img2tree slices -o slices/a.tree && img2tree slices -o slices/a.tree")
+
+
+def test_output_spares_the_data_file_of_a_header():
+    Path("in").mkdir()
+    Path("in/a.raw").write_bytes(b"\1" * 6)
+    Path("in/a.mhd").write_text("NDims = 2\nDimSize = 3 2\nElementType = MET_UCHAR\nElementDataFile = a.raw\n")
+    for command in ["img2tree in/a.mhd -o", "img2tree in/a.mhd --png", "img2tree in/a.mhd | tree2mesh -o"]:
+        assert "also an input" in shell(f"{command} in/a.raw", 1).stderr
+    assert Path("in/a.raw").read_bytes() == b"\1" * 6
+    assert "two outputs" in shell("img2tree in/a.mhd -o a --png a", 2).stderr
 
 
 def test_closed_standard_error_does_not_reach_the_output():

@@ -1,6 +1,7 @@
 #include "common/tool.h"
 
 #include "case/doubts.h"
+#include "image/data_file.h"
 #include "stream/binary.h"
 
 #include <errno.h>
@@ -12,9 +13,6 @@
 
 /* The output whose draft a fatal signal removes. */
 static const fr_output *open_output;
-
-/* The case files of this run, which no output may replace. */
-static const fr_text *case_paths;
 
 static void remove_draft(int signal_number)
 {
@@ -81,17 +79,36 @@ static bool is_slice_of(const char *folder, const char *path)
            strcmp(start, "fractree") != 0;
 }
 
-fr_status fr_tool_guard_input(const char *output, const char *input)
+static fr_status guard_output(const fr_invocation *call, const char *output, const char *input)
 {
     struct stat target;
-    if (output == NULL || stat(output, &target) != 0 || !S_ISREG(target.st_mode))
+    if (stat(output, &target) != 0 || !S_ISREG(target.st_mode))
         return FR_OK;
-    bool is_input = is_file(input, &target) || (input != NULL && is_slice_of(input, output));
-    FR_EACH_STRING (path, case_paths)
+    FR_OWNED(fr_text_free) fr_text data = {0};
+    if (input != NULL)
+        FR_TRY(fr_data_file_find(&data, input));
+    bool is_input = is_file(input, &target) || is_file(fr_text_string(&data), &target) ||
+                    (input != NULL && is_slice_of(input, output));
+    FR_EACH_STRING (path, &call->case_paths)
         is_input |= is_file(path, &target);
     if (!is_input)
         return FR_OK;
     return FR_REFUSE("%s is also an input, and would be overwritten\nchoose another name", output);
+}
+
+fr_status fr_tool_guard_input(const fr_invocation *call, const char *input)
+{
+    const char *const outputs[] = {call->output_path, call->picture_path, call->plot_path};
+    for (int i = 0; i < FR_COUNT(outputs); i++) {
+        if (outputs[i] == NULL)
+            continue;
+        for (int other = 0; other < i; other++)
+            if (outputs[other] != NULL && strcmp(outputs[other], outputs[i]) == 0 &&
+                strcmp(outputs[i], "/dev/null") != 0)
+                return FR_FAIL(FR_BAD_USAGE, "%s is named for two outputs", outputs[i]);
+        FR_TRY(guard_output(call, outputs[i], input));
+    }
+    return FR_OK;
 }
 
 fr_status fr_tool_open_input(fr_invocation *call, fr_kind first, fr_kind last)
@@ -116,15 +133,15 @@ fr_status fr_tool_read(fr_invocation *call, fr_status (*change)(fr_document *, c
     fr_text_pack(&study->commands, call->command.bytes);
     const char *scan = fr_section_text(fr_study_section(study, "image"), "file");
     if (scan != NULL)
-        FR_TRY(fr_tool_guard_input(call->output_path, scan));
+        FR_TRY(fr_tool_guard_input(call, scan));
     return change(&call->document, &call->changes);
 }
 
 fr_status fr_tool_open_output(fr_invocation *call, bool binary)
 {
     call->writer = (fr_writer){stdout, "standard output", !binary};
+    FR_TRY(fr_tool_guard_input(call, call->input_path));
     if (call->output_path != NULL) {
-        FR_TRY(fr_tool_guard_input(call->output_path, call->input_path));
         FR_TRY(fr_output_open(&call->output, call->output_path, true));
         open_output = &call->output;
         call->writer.file = call->output.file;
@@ -184,7 +201,6 @@ int fr_tool_main(const fr_tool *tool, int count, char **arguments)
             signal(fatal[i], SIG_IGN);
 
     fr_invocation call = {.tool = tool};
-    case_paths = &call.case_paths;
     call.document.study.listener = listen;
     call.document.study.listener_context = &call;
     const fr_status status = run(&call, count, arguments);
@@ -194,7 +210,6 @@ int fr_tool_main(const fr_tool *tool, int count, char **arguments)
         fr_tool_say(&call, "%s", fr_message());
 
     open_output = NULL;
-    case_paths = NULL;
     if (call.input != NULL)
         fclose(call.input);
     fr_output_free(&call.output);

@@ -18,8 +18,10 @@ typedef struct fr_tool fr_tool;
 
 typedef struct {
     const fr_tool *tool;
-    const char *input_path;  /* NULL for standard input */
-    const char *output_path; /* NULL for standard output */
+    const char *input_path;   /* NULL for standard input */
+    const char *output_path;  /* NULL for standard output */
+    const char *picture_path; /* further outputs; a tool sets them before it opens any */
+    const char *plot_path;
     bool text;
     bool quiet;
     const char *values[FR_MAX_OPTIONS]; /* of the tool's own options; "" for a switch that is on */
@@ -60,9 +62,9 @@ fr_status fr_tool_read(fr_invocation *call,
 /* Opens -o or standard output as call->writer. Refuses to send binary to a terminal. */
 fr_status fr_tool_open_output(fr_invocation *call, bool binary);
 
-/* Refuses a path that is one of the case files, or `input`, or a slice in that folder. A NULL
- * `input` is standard input. */
-fr_status fr_tool_guard_input(const char *output, const char *input);
+/* Refuses an output that is one of the case files, or `input`, or a slice or data file of that. A
+ * NULL `input` is standard input. */
+fr_status fr_tool_guard_input(const fr_invocation *call, const char *input);
 
 /* Prints on standard error behind the tool's name. Later lines are indented. */
 void fr_tool_say(fr_invocation *call, const char *format, ...) FR_PRINTF(2, 3);

@@ -32,19 +32,18 @@ static fr_status name_image(fr_invocation *call)
         FR_TRY(fr_section_set(image, "file", "-", false));
     }
     fr_text_pack(&study->commands, fr_text_string(&call->command));
-    return fr_tool_guard_input(call->output_path, fr_section_text(image, "file"));
+    return fr_tool_guard_input(call, fr_section_text(image, "file"));
 }
 
 static fr_status preview(fr_invocation *call)
 {
     fr_study *study = &call->document.study;
-    const char *picture = call->values[PNG];
+    call->picture_path = call->values[PNG];
     if (call->values[WRITE_CASE] != NULL)
         return FR_FAIL(FR_BAD_USAGE, "choose one of --preview and --write-case");
     FR_TRY(name_image(call));
-    FR_TRY(fr_tool_guard_input(picture, fr_section_text(fr_study_section(study, "image"), "file")));
     FR_TRY(fr_tool_open_output(call, false));
-    return fr_preview_show(study, call->writer.file, picture);
+    return fr_preview_show(study, call->writer.file, call->picture_path);
 }
 
 static fr_status run(fr_invocation *call)

@@ -43,8 +43,8 @@ static fr_status run(fr_invocation *call)
     fr_views views = {NULL,       NULL,         given[PNG],  given[PLOT],
                       given[VTK], given[FIELD], given[STEP], given[SLICE]};
     FR_TRY(fr_views_check(&views));
-    FR_TRY(fr_tool_guard_input(views.picture_path, call->input_path));
-    FR_TRY(fr_tool_guard_input(views.plot_path, call->input_path));
+    call->picture_path = views.picture_path;
+    call->plot_path = views.plot_path;
     FR_TRY(fr_tool_open_output(call, false));
     if (given[CURVE] != NULL)
         views.curve = call->writer.file;
