@@ -7,7 +7,7 @@ import shlex
 import tempfile
 from pathlib import Path
 
-from timing import Failure, Run, measure
+from timing import Failure, Run, measure, widest_blas
 
 AXES = "xyz"
 # OOFEM numbers a brick's upper face first, clockwise from above.
@@ -183,7 +183,7 @@ class Job:
         with tempfile.TemporaryDirectory() as folder:
             (Path(folder) / "input").write_text(self.text)
             command = [executable, "-f", "input", "-qo", "log", *self.options.split()]
-            seconds, megabytes, lines = measure([command], cores, budget, folder)
+            seconds, megabytes, lines = measure([command], cores, budget, folder, widest_blas())
         curve, iterations, finished, reactions, needed = [], 0, 0, {}, 0
         for second, line in lines:
             if match := re.match(r"Reached load level.* in (\d+) iterations", line):

@@ -16,7 +16,7 @@ from pathlib import Path
 import oofem
 import parosol
 from cases import SHARED, Case, crop, curve_of
-from timing import Failure, Run, Skipped, best_of, kept, measure, output_of
+from timing import Failure, Run, Skipped, best_of, kept, measure, output_of, widest_blas
 
 # Limits on the difference of two curves, as shares of the peak. The peers' elements are not ours.
 SAME_MESH = 0.005
@@ -153,7 +153,7 @@ class Bench:
         with tempfile.TemporaryDirectory() as folder:
             model = Path(folder) / "cement-elastic.model"
             output_of([self.tools / "assemble", "-q", "-o", model], input=self.mesh(Case("cement-elastic")))
-            for _, line in measure([[program, model]], self.cores())[2]:
+            for _, line in measure([[program, model]], self.cores(), variables=widest_blas())[2]:
                 print(f"  {line}", end="")
         return "see its lines; target 40% of dgemm's rate"
 

@@ -38,7 +38,12 @@ def output_of(command, **options):
     return done.stdout
 
 
-def measure(pipeline, cores, budget=None, folder=None):
+def widest_blas():
+    """OpenBLAS falls back to narrow kernels on CPUs newer than itself, which would flatter Fractree."""
+    return {"OPENBLAS_CORETYPE": "SkylakeX"} if "avx512vl" in Path("/proc/cpuinfo").read_text() else {}
+
+
+def measure(pipeline, cores, budget=None, folder=None, variables=None):
     """Returns the wall seconds, the largest stage's peak MB, and the printed lines with the second of each.
 
     A run that outlasts the budget is stopped, which is no failure.
@@ -47,6 +52,7 @@ def measure(pipeline, cores, budget=None, folder=None):
         raise Skipped(f"GNU time is not at {GNU_TIME}")
     threads = str(len(cores))
     environment = {**os.environ, **ONE_RANK, "OMP_NUM_THREADS": threads, "OPENBLAS_NUM_THREADS": threads}
+    environment |= variables or {}
     limit = ["timeout", "--foreground", str(budget)] if budget else []
     allowed = os.sched_getaffinity(0)
     with tempfile.TemporaryDirectory() as scratch, open(Path(scratch) / "errors", "w+") as errors:
