@@ -70,3 +70,14 @@ void fr_vector_copy(double *result, const double *x, fr_index count)
     FR_EACH(slice, FR_SLICES, count > FR_PARALLEL_FROM,
             copy(result, x, fr_slice_start(count, slice), fr_slice_start(count, slice + 1)));
 }
+
+static void clear(double *x, fr_index first, fr_index end)
+{
+    memset(x + first, 0, (size_t)(end - first) * sizeof *x);
+}
+
+void fr_vector_clear(double *x, fr_index count)
+{
+    FR_EACH(slice, FR_SLICES, count > FR_PARALLEL_FROM,
+            clear(x, fr_slice_start(count, slice), fr_slice_start(count, slice + 1)));
+}

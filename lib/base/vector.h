@@ -12,6 +12,8 @@ void fr_vector_combine(double *result, double a, const double *x, double b, cons
 
 void fr_vector_copy(double *result, const double *x, fr_index count);
 
+void fr_vector_clear(double *x, fr_index count);
+
 /* x += a y. Returns the norm of the new x. */
 double fr_vector_add_and_measure(double *x, double a, const double *y, fr_index count);
 

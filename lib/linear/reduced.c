@@ -111,36 +111,71 @@ static void reduce(float *values, const fr_operator *cellwise, const fr_held *he
                     (float)(matrix[(node * dimension + axis) * n + column] / cellwise->single_unit);
 }
 
-/* Numbers the matrices, and leaves the total length of their values in the last of `starts`. */
-static fr_status find_matrices(fr_reduced *reduced, example **examples, fr_table *known,
-                               const fr_model *model, const fr_held *held,
-                               const fr_coarsening *transfer)
+typedef struct {
+    fr_reduced *reduced;
+    const fr_model *model;
+    const fr_held *held;
+    const fr_coarsening *transfer;
+    fr_table known;
+    example *examples;
+    fr_index start_capacity;
+    fr_index example_capacity;
+} catalogue;
+
+static void catalogue_free(catalogue *found)
 {
-    const fr_lists *members = &transfer->group_cells;
-    fr_index start_capacity = 0;
-    fr_index example_capacity = 0;
-    fr_index total = 0;
-    for (fr_id group = 0; group < members->count; group++) {
-        const int count = fr_lists_length(&transfer->groups, group);
-        const double *origin = transfer->positions + (fr_index)transfer->dimension *
-                                                         fr_lists_at(&transfer->groups, group)[0];
-        for (fr_index i = members->start[group]; i < members->start[group + 1]; i++) {
-            const fr_id cell = members->items[i];
-            fr_id *matrix = fr_table_place(known, seating_key(model, held, origin, count, cell));
-            if (matrix == NULL)
-                return FR_NO_MEMORY;
-            if (*matrix == FR_NONE) {
-                if (!FR_RESERVE(reduced->starts, start_capacity, known->count + 1) ||
-                    !FR_RESERVE(*examples, example_capacity, known->count))
-                    return FR_NO_MEMORY;
-                *matrix = (fr_id)known->count - 1;
-                (*examples)[*matrix] = (example){group, cell};
-                reduced->starts[*matrix] = total;
-                total += count * row_length(count, transfer->dimension);
-                reduced->starts[known->count] = total;
-            }
-            reduced->cell_matrix[cell] = *matrix;
-        }
+    fr_table_free(&found->known);
+    free(found->examples);
+}
+
+static uint64_t key_of(const catalogue *found, fr_id group, fr_id cell)
+{
+    const fr_coarsening *transfer = found->transfer;
+    const fr_index first = fr_lists_at(&transfer->groups, group)[0];
+    return seating_key(found->model, found->held, transfer->positions + first * transfer->dimension,
+                       fr_lists_length(&transfer->groups, group), cell);
+}
+
+static void look_up(const catalogue *found, fr_id group)
+{
+    const fr_lists *members = &found->transfer->group_cells;
+    for (fr_index i = members->start[group]; i < members->start[group + 1]; i++)
+        found->reduced->cell_matrix[members->items[i]] =
+            fr_table_find(&found->known, key_of(found, group, members->items[i]));
+}
+
+/* Leaves the total length of the matrices' values in the last of `starts`. */
+static fr_status enter(catalogue *found, fr_id group, fr_id cell)
+{
+    fr_reduced *reduced = found->reduced;
+    fr_id *matrix = fr_table_place(&found->known, key_of(found, group, cell));
+    const fr_index known = found->known.count;
+    if (matrix == NULL || !FR_RESERVE(reduced->starts, found->start_capacity, known + 1) ||
+        !FR_RESERVE(found->examples, found->example_capacity, known))
+        return FR_NO_MEMORY;
+    if (*matrix == FR_NONE) {
+        const int count = fr_lists_length(&found->transfer->groups, group);
+        *matrix = (fr_id)known - 1;
+        found->examples[*matrix] = (example){group, cell};
+        reduced->starts[0] = 0;
+        reduced->starts[known] =
+            reduced->starts[*matrix] + count * row_length(count, found->transfer->dimension);
+    }
+    reduced->cell_matrix[cell] = *matrix;
+    return FR_OK;
+}
+
+/* Nearly all cells repeat an earlier one, and threads can find those together. */
+static fr_status find_matrices(catalogue *found)
+{
+    const fr_lists *members = &found->transfer->group_cells;
+    for (fr_id first = 0, end = 0; first < members->count; first = end) {
+        end = (fr_id)fr_min(members->count, (fr_index)first + 1 + first / 4);
+        FR_EACH(i, end - first, end - first > 64, look_up(found, first + i));
+        for (fr_id group = first; group < end; group++)
+            for (fr_index i = members->start[group]; i < members->start[group + 1]; i++)
+                if (found->reduced->cell_matrix[members->items[i]] == FR_NONE)
+                    FR_TRY(enter(found, group, members->items[i]));
     }
     return FR_OK;
 }
@@ -148,17 +183,18 @@ static fr_status find_matrices(fr_reduced *reduced, example **examples, fr_table
 fr_status fr_reduced_build(fr_reduced *reduced, const fr_operator *cellwise, const fr_held *held,
                            const fr_coarsening *transfer)
 {
-    FR_OWNED(fr_table_free) fr_table known = {0};
-    FR_SCOPED example *examples = NULL;
+    FR_OWNED(catalogue_free)
+    catalogue found = {reduced, cellwise->model, held, .transfer = transfer};
     if (!FR_NEW(reduced->cell_matrix, cellwise->model->mesh.cells.count))
         return FR_NO_MEMORY;
-    FR_TRY(find_matrices(reduced, &examples, &known, cellwise->model, held, transfer));
-    if (known.count > 0 && !FR_NEW_ALIGNED(reduced->values, reduced->starts[known.count]))
+    FR_TRY(find_matrices(&found));
+    const fr_index count = found.known.count;
+    if (count > 0 && !FR_NEW_ALIGNED(reduced->values, reduced->starts[count]))
         return FR_NO_MEMORY;
-#pragma omp parallel for schedule(dynamic, 16) if (known.count > 256)
-    for (fr_index matrix = 0; matrix < known.count; matrix++)
+#pragma omp parallel for schedule(dynamic, 16) if (count > 256)
+    for (fr_index matrix = 0; matrix < count; matrix++)
         reduce(reduced->values + reduced->starts[matrix], cellwise, held, transfer,
-               examples[matrix]);
+               found.examples[matrix]);
     return FR_OK;
 }
 

@@ -5,15 +5,11 @@
 
 enum { FEWEST_USES = 4096, AIMED_USES = 32768, WANTED_BLOCKS = 8 };
 
-/* Grows with the size of the smallest tree box that holds both this cell and the one before. */
-static uint64_t separation(const fr_mesh *mesh, fr_index cell)
+/* Grows with the size of the smallest tree box that holds both corners. */
+static uint64_t separation(const double *before, const double *after, int dimension)
 {
-    double before[FR_AXES];
-    double after[FR_AXES];
-    fr_mesh_whole_box(mesh, cell - 1, before);
-    fr_mesh_whole_box(mesh, cell, after);
     uint64_t rank = 0;
-    for (int axis = 0; axis < mesh->dimension; axis++) {
+    for (int axis = 0; axis < fr_axes(dimension); axis++) {
         const uint64_t bits = (uint64_t)(int64_t)before[axis] ^ (uint64_t)(int64_t)after[axis];
         const int level = bits == 0 ? 0 : 64 - __builtin_clzll(bits);
         rank = (uint64_t)fr_max((fr_index)rank, level * FR_AXES + axis);
@@ -30,10 +26,14 @@ static fr_index block_end(const fr_mesh *mesh, fr_index first, fr_index aim)
         return mesh->cells.count;
     fr_index best = first + 1;
     uint64_t widest = 0;
-    for (fr_index cell = first + 1; start[cell] <= most; cell++) {
-        if (start[cell] < start[first] + aim * 3 / 4)
-            continue;
-        const uint64_t rank = separation(mesh, cell);
+    fr_index cell = first + 1;
+    while (start[cell] < start[first] + aim * 3 / 4)
+        cell++;
+    double corners[2][FR_AXES];
+    fr_mesh_whole_box(mesh, cell - 1, corners[(cell - 1) % 2]);
+    for (; start[cell] <= most; cell++) {
+        fr_mesh_whole_box(mesh, cell, corners[cell % 2]);
+        const uint64_t rank = separation(corners[0], corners[1], mesh->dimension);
         if (rank > widest) {
             widest = rank;
             best = cell;

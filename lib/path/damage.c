@@ -157,6 +157,7 @@ void fr_damage_try(fr_damage *damage, double stretch)
 
 void fr_damage_forget_trial(fr_damage *damage)
 {
+#pragma omp parallel for if (damage->count > FR_PARALLEL_FROM)
     for (fr_index cell = 0; cell < damage->count; cell++)
         damage->scales[cell] =
             (damage->possible ? 1 - damage->damage[cell] : 1) * fr_damage_sound_scale(damage, cell);

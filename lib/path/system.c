@@ -262,7 +262,7 @@ fr_status fr_system_solve_unit(fr_system *system, double sign, double typical_fa
                                double *displacement)
 {
     const double largest = system->largest_load_size;
-    memset(displacement, 0, (size_t)system->unknowns * sizeof *displacement);
+    fr_vector_clear(displacement, system->unknowns);
     system->largest_load_size = typical_factor != 0 ? largest / fabs(typical_factor) : 0;
     const fr_status status = fr_system_solve_linear(system, (fr_load_level){0, sign}, displacement);
     system->largest_load_size = largest;
