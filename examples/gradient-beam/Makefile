@@ -1,0 +1,3 @@
+RUNS = case fine-2 gauss
+
+include ../study.mk
