@@ -128,6 +128,14 @@ static double nearness(const fr_refiner *refiner, fr_index part, fr_straining st
                 softer * fr_material_equivalent_strain(material, strain) / least_onset(material));
 }
 
+double fr_refiner_nearest(const fr_refiner *refiner, fr_straining state)
+{
+    double nearest = 0;
+    for (fr_index i = 0; i < refiner->watched_count; i++)
+        nearest = fmax(nearest, nearness(refiner, refiner->watched[i], state));
+    return nearest;
+}
+
 bool fr_refiner_is_outrun(const fr_refiner *refiner, fr_straining state)
 {
     for (fr_index i = 0; i < refiner->watched_count; i++) {
@@ -151,12 +159,16 @@ static fr_status deepen(fr_refiner *refiner, fr_cube cube, double margin)
     return FR_OK;
 }
 
-fr_status fr_refiner_split_ahead(fr_refiner *refiner, fr_straining state)
+void fr_refiner_mark(fr_refiner *refiner, fr_straining state, bool foreseen)
 {
     const fr_mesh *mesh = &refiner->model->mesh;
     for (fr_index part = 0; part < mesh->cells.count; part++)
-        if (nearness(refiner, part, state) > AHEAD)
+        if (nearness(refiner, part, state) > (foreseen ? 1 : AHEAD))
             fr_forest_flag(&refiner->forest, refiner->cubes[part / mesh->parts], STRAINED);
+}
+
+fr_status fr_refiner_split_marked(fr_refiner *refiner)
+{
     for (fr_index cell = 0; cell < refiner->cells; cell++)
         if (refiner->coarse[cell])
             FR_TRY(deepen(refiner, refiner->cubes[cell], refiner->rules->margin));

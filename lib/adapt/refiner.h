@@ -17,8 +17,7 @@ typedef struct {
     fr_index cells; /* whole ones */
     fr_cube *cubes; /* this and the next three are of each whole cell */
     bool *coarse;
-    fr_phase
-        *hidden;    /* the phase among its pixels that damages first, if it is mixed; or FR_VOID */
+    fr_phase *hidden; /* of the phases in a mixed cell, the first to damage; or FR_VOID */
     float *doubts;  /* by what share the pixels of a mixed cell may be stiffer or softer than it */
     double *onsets; /* of each part: the strain at which damage may start in it; or infinity */
     fr_id *watched; /* the parts that are coarse or near a coarse cell, and can damage */
@@ -34,11 +33,18 @@ typedef struct {
 fr_status fr_refiner_create(fr_refiner *refiner, const fr_adapt_rules *rules, const fr_model *model,
                             const fr_cell_materials *materials, const fr_study *study);
 
+/* The largest strain of a watched part, over that at which damage may start in it. */
+double fr_refiner_nearest(const fr_refiner *refiner, fr_straining state);
+
 /* Whether the strains would bring damage too near to a coarse cell. */
 bool fr_refiner_is_outrun(const fr_refiner *refiner, fr_straining state);
 
-/* Makes all cells fine that are within the margin of one whose strain is near that of damage. */
-fr_status fr_refiner_split_ahead(fr_refiner *refiner, fr_straining state);
+/* Marks the cells whose strain is near that of damage. A state that is only `foreseen` must bring
+ * them nearer. */
+void fr_refiner_mark(fr_refiner *refiner, fr_straining state, bool foreseen);
+
+/* Makes all cells fine that are within the margin of a marked one. */
+fr_status fr_refiner_split_marked(fr_refiner *refiner);
 
 /* Counts the cells with damage of at least the threshold; `coarse` gets how many are coarse. */
 fr_index fr_refiner_count_damaged(const fr_refiner *refiner, const double *damage,

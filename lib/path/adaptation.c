@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "path/elastic.h"
 #include "path/handover.h"
+#include "path/outlook.h"
 #include "path/stepper.h"
 
 #include <math.h>
@@ -13,7 +14,9 @@
 #define MAX_JUMP 0.005
 #define MAX_IMBALANCE 0.007
 
-enum { ELASTIC_ROUNDS = 12 };
+#define SOFTER_BETWEEN_ESTIMATES 1.25
+
+enum { ELASTIC_ROUNDS = 12, STEPS_BETWEEN_ESTIMATES = 10 };
 
 static fr_status create_refiner(fr_adaptation *adaptation)
 {
@@ -68,30 +71,30 @@ static fr_status change_mesh(fr_adaptation *adaptation, fr_handover *handover)
     return fr_adaptation_enter_mesh(adaptation);
 }
 
+static bool looks_ahead(const fr_adaptation *adaptation)
+{
+    const fr_damage *damage = &adaptation->problem->system.damage;
+    return adaptation->rules.rule == FR_RULE_AHEAD && adaptation->refiner.watched_count > 0 &&
+           damage->possible && !damage->frozen;
+}
+
 /* Looks at the end of the first elastic stretch, or of the first leg if that comes sooner. */
 static fr_status split_for_first_stretch(fr_adaptation *adaptation, bool by_error)
 {
     fr_path *path = &adaptation->problem->path;
     fr_system *system = path->system;
-    const fr_path_memory *now = &path->now;
+    fr_refiner *refiner = &adaptation->refiner;
     FR_TRY(fr_path_aim(path, fr_plan_direction(path->plan, 0)));
-    const double end = fr_plan_mark(path->plan, path->plan->steps - 1);
-    const double length =
-        fmin(fabs(now->elastic_limit - now->point.guide), fabs(end - now->point.guide)) /
-        fabs(now->change.guide);
-    /* A load that never damages anything is refused by the first step. */
-    if (!(length < 1e100))
-        return FR_OK;
-    const double *displacement = fr_path_predict(path, length).displacement;
-    fr_damage_drive(&system->damage, displacement);
-    const fr_straining state = {displacement, system->damage.driving};
-    if (adaptation->rules.rule == FR_RULE_AHEAD && system->damage.possible &&
-        fr_refiner_is_outrun(&adaptation->refiner, state))
-        FR_TRY(fr_refiner_split_ahead(&adaptation->refiner, state));
+    const fr_straining state =
+        fr_outlook_elastic(path, refiner, fr_plan_mark(path->plan, path->plan->steps - 1));
+    if (looks_ahead(adaptation) && fr_refiner_is_outrun(refiner, state)) {
+        fr_refiner_mark(refiner, state, false);
+        FR_TRY(fr_refiner_split_marked(refiner));
+    }
     const double stored =
-        fr_damage_assess(&system->damage, displacement, system->correction).stored;
-    return by_error ? fr_refiner_split_inexact(&adaptation->refiner, system->damage.scales,
-                                               displacement, stored)
+        fr_damage_assess(&system->damage, state.displacement, system->correction).stored;
+    return by_error ? fr_refiner_split_inexact(refiner, system->damage.scales, state.displacement,
+                                               stored)
                     : FR_OK;
 }
 
@@ -135,26 +138,15 @@ static fr_status start_again(fr_adaptation *adaptation, double jump)
     return fr_adaptation_enter_mesh(adaptation);
 }
 
-fr_status fr_adaptation_step(fr_adaptation *adaptation, double mark, fr_step_fate *fate)
+/* Takes the path to the mesh of the split forest, unless that shows that it came too late. */
+static fr_status go_on_finer(fr_adaptation *adaptation, fr_step_fate *fate)
 {
     fr_path *path = &adaptation->problem->path;
-    const fr_damage *damage = &path->system->damage;
-    const bool watches = adaptation->rules.rule == FR_RULE_AHEAD &&
-                         adaptation->refiner.watched_count > 0 && !damage->frozen;
-    fr_veto veto = {watches ? is_outrun : NULL, adaptation, false};
-    *fate = FR_STEP_TAKEN;
-    FR_TRY(fr_path_step(path, mark, &veto));
-    if (!veto.cast)
-        return FR_OK;
-
     FR_OWNED(fr_handover_free) fr_handover handover = {0};
     const double earlier_imbalance = imbalance(&path->now);
     double jump = 0;
-    FR_TRY(
-        fr_refiner_split_ahead(&adaptation->refiner, (fr_straining){path->trial, damage->driving}));
     FR_TRY(change_mesh(adaptation, &handover));
     FR_TRY(fr_handover_unpack(&handover, path, &jump));
-    adaptation->refinements++;
     adaptation->largest_jump = fmax(adaptation->largest_jump, jump);
     const bool late = jump > MAX_JUMP ||
                       (imbalance(&path->now) > MAX_IMBALANCE && earlier_imbalance <= MAX_IMBALANCE);
@@ -162,18 +154,70 @@ fr_status fr_adaptation_step(fr_adaptation *adaptation, double mark, fr_step_fat
     return late ? start_again(adaptation, jump) : FR_OK;
 }
 
+fr_status fr_adaptation_step(fr_adaptation *adaptation, double mark, fr_step_fate *fate)
+{
+    fr_path *path = &adaptation->problem->path;
+    fr_refiner *refiner = &adaptation->refiner;
+    const bool watches = looks_ahead(adaptation);
+    fr_veto veto = {watches ? is_outrun : NULL, adaptation, false};
+    *fate = FR_STEP_TAKEN;
+    /* The elastic limit knows only the cells' own phases, and their mean strains. */
+    const bool elastic = watches && path->now.elastic != 0 &&
+                         fr_refiner_is_outrun(refiner, fr_outlook_elastic(path, refiner, mark));
+    if (!elastic)
+        FR_TRY(fr_path_step(path, mark, &veto));
+    if (!elastic && !veto.cast)
+        return FR_OK;
+    fr_refiner_mark(refiner, (fr_straining){path->trial, path->system->damage.driving}, false);
+    if (!elastic)
+        fr_refiner_mark(refiner, fr_outlook_far(path), true);
+    FR_TRY(fr_refiner_split_marked(refiner));
+    return go_on_finer(adaptation, fate);
+}
+
+static double stiffness_class(double force, double displacement)
+{
+    return floor(log(fabs(force / displacement)) / log(SOFTER_BETWEEN_ESTIMATES));
+}
+
+/* Needs no memory of the last estimate, so that a resumed run makes the same ones. */
+static bool estimate_is_due(const fr_adaptation *adaptation)
+{
+    const fr_path_memory *now = &adaptation->problem->path.now;
+    return now->elastic == 0 &&
+           (fr_recorder_next_step(&adaptation->journal->recorder) % STEPS_BETWEEN_ESTIMATES == 0 ||
+            stiffness_class(now->point.force, now->point.displacement) !=
+                stiffness_class(now->point.force - now->change.force,
+                                now->point.displacement - now->change.displacement));
+}
+
+/* A crack sends the load along new ways, which may be coarse. Errors count by what they do to the
+ * force, beside its peak. */
+static fr_status review_errors(fr_adaptation *adaptation, fr_step_fate *fate)
+{
+    const fr_path *path = &adaptation->problem->path;
+    const fr_path_memory *now = &path->now;
+    const double energy = now->stored * now->peak_force / fabs(now->point.force);
+    if (!estimate_is_due(adaptation) || !(energy > 0 && isfinite(energy)))
+        return FR_OK;
+    FR_TRY(fr_refiner_split_inexact(&adaptation->refiner, path->system->damage.scales,
+                                    path->displacement, energy));
+    return adaptation->refiner.forest.splits > 0 ? go_on_finer(adaptation, fate) : FR_OK;
+}
+
 fr_status fr_adaptation_review(fr_adaptation *adaptation, fr_step_fate *fate)
 {
     const fr_damage *damage = &adaptation->problem->system.damage;
-    if (adaptation->rules.rule != FR_RULE_RESTART || !damage->possible)
+    if (!adaptation->on || !damage->possible)
         return FR_OK;
+    if (adaptation->rules.rule == FR_RULE_AHEAD)
+        return review_errors(adaptation, fate);
     fr_index coarse = 0;
     const fr_index count = fr_refiner_count_damaged(&adaptation->refiner, damage->damage, &coarse);
     if (coarse == 0 ||
         (double)count <= (1 + adaptation->rules.growth) * (double)adaptation->damaged)
         return FR_OK;
     adaptation->damaged = count;
-    adaptation->refinements++;
     adaptation->restarts++;
     *fate = FR_START_AGAIN;
     FR_TRY(fr_refiner_split_damaged(&adaptation->refiner, damage->damage));

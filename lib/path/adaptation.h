@@ -14,8 +14,7 @@ typedef struct {
     fr_refiner refiner;
     fr_index first_cells;
     fr_index damaged; /* cells beyond the threshold when the rule that restarts last acted */
-    int refinements;  /* this and the rest are of this run of solve, and after its first step */
-    int restarts;
+    int restarts;     /* this and the next are of this run of solve */
     double largest_jump;
 } fr_adaptation;
 
@@ -38,7 +37,7 @@ typedef enum {
 /* Takes a step like fr_path_step, unless it would bring damage to coarse cells. */
 fr_status fr_adaptation_step(fr_adaptation *adaptation, double mark, fr_step_fate *fate);
 
-/* After a step has been recorded: the thesis's rule. */
+/* After a step has been recorded: the error indicator, or the thesis's rule. */
 fr_status fr_adaptation_review(fr_adaptation *adaptation, fr_step_fate *fate);
 
 /* Notes what the refinement came to. */

@@ -108,6 +108,18 @@ static double share(double part, double whole)
     return whole > 0 ? fabs(part) / whole : 0;
 }
 
+/* Finer cells may find strains beyond their history, and the next step would lose that share of the
+ * stiffness. */
+static double overdue_loss(const fr_path *path)
+{
+    fr_system *system = path->system;
+    fr_damage_try(&system->damage, 1);
+    const double left =
+        fr_damage_assess(&system->damage, path->displacement, system->correction).stored;
+    fr_damage_forget_trial(&system->damage);
+    return share(path->now.stored - left, path->now.stored);
+}
+
 fr_status fr_handover_unpack(fr_handover *handover, fr_path *path, double *jump)
 {
     fr_system *system = path->system;
@@ -121,12 +133,10 @@ fr_status fr_handover_unpack(fr_handover *handover, fr_path *path, double *jump)
             system->load_size / handover->load_size;
     if (handover->reaction_size > 0)
         now->largest_reactions *= fr_path_reaction_size(path) / handover->reaction_size;
-    /* Finer cells may find strains beyond their history, and the next step would lose that force.
-     */
-    const double overdue = share(fr_damage_growth(&system->damage, 1), now->stored);
     *jump = share(now->point.force - before.force, now->peak_force) +
             share(before.force, now->peak_force) *
-                (overdue + share(now->point.displacement - before.displacement, now->furthest));
+                (overdue_loss(path) +
+                 share(now->point.displacement - before.displacement, now->furthest));
     return now->elastic != 0 ? fr_path_aim(path, now->direction) : FR_OK;
 }
 

@@ -176,6 +176,31 @@ def test_split_cells_regain_the_phases_of_the_scan():
     assert outcome()["phases"]["weak"] == 8 and outcome()["cells"] < 64 * 8 / 2
 
 
+@pytest.mark.parametrize("load", ["0.001 0.012", "0.001 -0.004 0.012"])
+def test_hidden_phase_breaks_on_a_later_leg(load):
+    legs = [f"load.to={load}", "load.steps=4"]
+    uniform = solve(SEAM, UNIFORM, *legs)
+    adaptive = solve(SEAM, "tree.min=4", *ADAPT, *legs)
+    assert gap(adaptive, uniform, [0.012]) <= 0.005 and adaptive["dissipated"][-1] > 0
+
+
+def test_hidden_phase_breaks_in_a_run_to_failure():
+    case = SEAM.replace("to = 0.012\nsteps = 12\n", "")
+    adaptive = solve(case, "tree.min=4", *ADAPT)
+    assert adaptive["force"].max() == pytest.approx(20000 * 1e-4 * 8, rel=0.005) and "warning" not in adaptive["said"]
+
+
+def test_cells_refine_where_a_crack_sends_the_load():
+    """A frame is pulled by its lower bar. Once that has broken, its sides and top bend."""
+    frame = ["image.size=64 32", "shape.seam.box=x=30..34 y=0..4", "shape.hole.box=x=8..56 y=4..24",
+             "shape.hole.phase=void", "phase.weak.epsf=2e-3", "load.to=0.15", "load.steps=5"]
+    case = SEAM.replace("test = tension-x\n", "") + (
+        "[fix end]\nwhere = x=0 y=0..8\nux = 0\n[fix pin]\nwhere = x=0 y=0\nuy = 0\n"
+        "[move end]\nwhere = x=64 y=0..8\nux = 1\n")
+    uniform = solve(case, UNIFORM, *frame)
+    assert gap(solve(case, *ADAPT, *frame), uniform, marks(0.15, 5)) <= 0.01
+
+
 def test_split_cells_regain_their_grey_values():
     greys = np.tile(np.array([50, 200], np.uint8), (8, 8))
     np.save("stripes.npy", greys)
