@@ -76,7 +76,9 @@ double fr_length_largest_cell(const fr_study *study, const fr_section *phase)
 {
     const fr_length_scale scale = fr_length_read_phase(study, phase);
     const double longest = fr_scan_longest_pixel(&study->scan);
-    double size = fr_length_phase_radius(study, phase) / 2 / longest;
+    /* The gradient weight has a cusp, so its band ends narrower and needs twice the cells. */
+    const int cells = scale.kind == FR_WEIGHT_GRADIENT ? 4 : 2;
+    double size = fr_length_phase_radius(study, phase) / cells / longest;
     /* The gradient solve takes back what cells smear along their shortest side, but no more. */
     const double smear = sqrt(pow(longest, 2) - pow(fr_scan_shortest_pixel(&study->scan), 2));
     if (scale.kind == FR_WEIGHT_GRADIENT && size * smear > scale.length / 2)

@@ -66,11 +66,12 @@ def test_softening_curve_converges_under_refinement():
 @pytest.mark.parametrize("cell", [2, 1])
 def test_bar_dissipates_the_given_fracture_energy(cell):
     curve = solve(tension_bar(cell, 0.2, "modified-von-mises", "exponential"), *GRADIENT)
-    assert curve["work"][-1] / 12 == approx(0.1, rel=0.03) and "warning" not in curve["said"]
+    assert curve["work"][-1] / 12 == approx(0.1, rel=0.03)
+    assert ("too coarse" in curve["said"]) == (cell > 1.5 / np.sqrt(2))
 
 
 @pytest.mark.parametrize("settings, section", [
-    (["image.size=30 3 3"], 9), (["phase.bar.length=0.8"], 6),
+    (["image.size=30 3 3"], 9), (["phase.bar.length=0.8", "image.pixel=0.5"], 3),
     (["image.size=128 8", "image.pixel=0.5", "adapt.rule=ahead"], 4)])
 def test_fracture_energy_holds_in_3d_with_an_own_length_and_on_adaptive_cells(settings, section):
     curve = solve(PERFECT, *GRADIENT, *settings)
@@ -108,17 +109,17 @@ def test_damage_does_not_reach_across_a_slit():
 
 @pytest.mark.parametrize("settings", [[], ["image.size=64 32 2", "fix.pin.uz=0"]])
 def test_adaptive_beam_has_its_uniform_curve(settings):
-    settings = [*GRADIENT, "nonlocal.length=0.9", *settings]
+    settings = [*GRADIENT, *settings]
     uniform = solve(BEAM, UNIFORM, *settings)
     cells = outcome()["cells"]
     adaptive = solve(BEAM, *ADAPT, *settings)
     assert gap(adaptive, uniform, ROWS) <= 0.01 and imbalance(adaptive) <= 0.01
-    assert outcome()["cells"] < 0.6 * cells and outcome()["meshes"] > 2 and "warning" not in adaptive["said"]
+    assert outcome()["cells"] < 0.75 * cells and outcome()["meshes"] > 2 and "warning" not in adaptive["said"]
 
 
 @pytest.mark.parametrize("mesh", [[UNIFORM], ADAPT])
 def test_cut_result_resumes(mesh):
-    whole = solve(BEAM, *GRADIENT, "phase.solid.length=1", *mesh)
+    whole = solve(BEAM, *GRADIENT, "phase.solid.length=1.7", *mesh)
     data = Path("out.result").read_bytes()
     Path("cut.result").write_bytes(data[:len(data) * 7 // 10])
     shell("solve -o resumed.result cut.result")
