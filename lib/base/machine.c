@@ -49,13 +49,21 @@ static double left_by_limit(int resource, double idle)
     return fmax((double)limit.rlim_cur - fmax(idle, 0), 0);
 }
 
+/* Read once, since an adaptive run asks several times for each mesh. */
+static double granted_bytes(void)
+{
+    static _Atomic double granted;
+    if (granted == 0)
+        granted = fmin((double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE),
+                       fr_control_group_bytes(""));
+    return granted;
+}
+
 double fr_machine_memory(void)
 {
     const footprint own = own_footprint();
-    const double installed = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    return fmin(fmin(installed, fr_control_group_bytes("")),
-                fmin(left_by_limit(RLIMIT_AS, own.mapped - own.filled),
-                     left_by_limit(RLIMIT_DATA, own.writable - own.filled)));
+    return fmin(granted_bytes(), fmin(left_by_limit(RLIMIT_AS, own.mapped - own.filled),
+                                      left_by_limit(RLIMIT_DATA, own.writable - own.filled)));
 }
 
 /* The least bin that leaves at most `share` of the pixels, or 0 if a thin axis forbids it. */

@@ -4,11 +4,13 @@
 
 enum { MOST_FACTORED = 3000000, FACTOR_BYTES = 2000 /* for each unknown, in 2D */ };
 
-/* Damage renews the solve again and again, so it turns to multigrid sooner. */
-fr_linear_method fr_linear_choice(const fr_mesh *mesh, bool can_damage)
+/* Damage renews the solve again and again, so it turns to multigrid sooner. A mesh that will be
+ * refined does not even repay the ordering of a factor. */
+fr_linear_method fr_linear_choice(const fr_mesh *mesh, bool can_damage, bool adapts)
 {
-    const fr_index most =
-        mesh->dimension == 2 ? (can_damage ? 4000 : 50000) : (can_damage ? 2000 : 10000);
+    const fr_index most = adapts                 ? 1000
+                          : mesh->dimension == 2 ? (can_damage ? 4000 : 50000)
+                                                 : (can_damage ? 2000 : 10000);
     return fr_mesh_unknowns(mesh) <= most ? FR_LINEAR_DIRECT : FR_LINEAR_MULTIGRID;
 }
 

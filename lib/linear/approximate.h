@@ -27,7 +27,7 @@ typedef struct {
 } fr_approximate;
 
 /* The faster of the two methods. */
-fr_linear_method fr_linear_choice(const fr_mesh *mesh, bool can_damage);
+fr_linear_method fr_linear_choice(const fr_mesh *mesh, bool can_damage, bool adapts);
 
 /* Whether a factor is worth having where multigrid converges slowly. */
 bool fr_factor_is_affordable(const fr_mesh *mesh);

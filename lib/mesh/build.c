@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { FLAG_SETS = 1 << 12, BOXES = 27, TIERS = FR_MAX_LEVEL / 2 + 1 };
+enum { BOXES = 27, TIERS = FR_MAX_LEVEL / 2 + 1 };
 
 /* The nodes of a brick of pixels: along a side, and in all. */
 enum { NEAR_SIDE = FR_BRICK_SIDE + 1, NEAR_NODES = NEAR_SIDE * NEAR_SIDE * NEAR_SIDE };
@@ -142,10 +142,10 @@ static fr_status describe_cells(mesher *state, const fr_pieces *pieces)
 {
     fr_mesh *mesh = state->mesh;
     const fr_index most = state->tree->count;
-    if (!FR_NEW(state->placements, FLAG_SETS) || !FR_NEW(state->flags, most) ||
-        !FR_NEW(mesh->cells.start, most + 1) || !FR_NEW(mesh->cell_shape, most) ||
-        !FR_NEW(mesh->cell_frame, most) || !FR_NEW(mesh->cell_size, most) ||
-        !FR_NEW(mesh->cell_phase, most) ||
+    if (!FR_NEW(state->placements, 1 << fr_edge_count(mesh->dimension)) ||
+        !FR_NEW(state->flags, most) || !FR_NEW(mesh->cells.start, most + 1) ||
+        !FR_NEW(mesh->cell_shape, most) || !FR_NEW(mesh->cell_frame, most) ||
+        !FR_NEW(mesh->cell_size, most) || !FR_NEW(mesh->cell_phase, most) ||
         (state->tree->greys != NULL && !FR_NEW(mesh->cell_grey, most)))
         return FR_NO_MEMORY;
     list_neighbours(state->neighbours, mesh->dimension);

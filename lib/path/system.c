@@ -8,6 +8,10 @@
 
 enum { MAX_LINEAR_ITERATIONS = 3000, MAX_RESTARTS = 3, SLOW_LINEAR_ITERATIONS = 150 };
 
+/* Unknowns. A smaller model frees little, and an adaptive run would fetch it again for each mesh.
+ */
+enum { LEAST_WORTH_RETURNING = 200000 };
+
 #define DEFAULT_TOLERANCE 1e-4
 
 /* Once the load is below this share of its peak, residuals are measured against that share. */
@@ -47,7 +51,8 @@ fr_status fr_system_create(fr_system *system, const fr_model *model,
     fr_linear_method linear = (fr_linear_method)fr_section_choice(solver, "linear", FR_LINEAR_AUTO);
     if (linear == FR_LINEAR_AUTO) {
         linear = exact_solves ? FR_LINEAR_DIRECT
-                              : fr_linear_choice(&model->mesh, system->damage.possible);
+                              : fr_linear_choice(&model->mesh, system->damage.possible,
+                                                 fr_study_adapts(study));
         system->may_factor = linear == FR_LINEAR_MULTIGRID && fr_factor_is_affordable(&model->mesh);
     }
     FR_TRY(fr_approximate_create(&system->approximate, linear, &system->cellwise,
@@ -66,7 +71,8 @@ fr_status fr_system_create(fr_system *system, const fr_model *model,
     FR_TRY(fr_system_renew(system));
     if (!system->damage.possible && system->approximate.settle != NULL)
         system->approximate.settle(system->approximate.state);
-    fr_memory_return();
+    if (system->unknowns >= LEAST_WORTH_RETURNING)
+        fr_memory_return();
     return FR_OK;
 }
 
