@@ -251,7 +251,8 @@ static fr_status make_nodes(mesher *state, const fr_pieces *pieces)
     /* Few meshes have more than three nodes to two cells. */
     state->position_capacity = mesh->cells.count * 3 / 2 * mesh->dimension;
     if (!FR_NEW(mesh->cells.items, fr_lists_total(&mesh->cells)) ||
-        !FR_NEW(mesh->positions, state->position_capacity))
+        !FR_NEW(mesh->positions, state->position_capacity) ||
+        !fr_bricks_expect(&state->nodes[0], mesh->cells.count))
         return FR_NO_MEMORY;
     for (fr_index piece = 0, cell = 0; piece < leaves->count; piece++) {
         state->first_node = mesh->node_count;

@@ -4,6 +4,13 @@
 
 #include <string.h>
 
+bool fr_bricks_expect(fr_bricks *map, fr_index points)
+{
+    /* Pores leave bricks partly empty. */
+    map->capacity = points + points / 2;
+    return FR_NEW(map->values, map->capacity);
+}
+
 bool fr_bricks_fetch(fr_bricks *map, uint64_t key, int recent, bool add)
 {
     const fr_index volume = (fr_index)1 << (2 * map->dimension);

@@ -16,6 +16,10 @@ typedef struct {
     fr_index recent_first[FR_RECENT_BRICKS]; /* their first value, or FR_NONE */
 } fr_bricks;
 
+/* Makes room in an empty map for so many points that lie close together. Memory that is taken at
+ * once comes in huge pages, and is never copied. False when out of memory. */
+bool fr_bricks_expect(fr_bricks *map, fr_index points);
+
 /* Looks a brick up, adds it if asked to, and makes it recent. False when out of memory. */
 bool fr_bricks_fetch(fr_bricks *map, uint64_t key, int recent, bool add);
 

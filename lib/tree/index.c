@@ -53,6 +53,8 @@ fr_status fr_tree_index_build(fr_tree_index *index, const fr_tree *tree, int dim
     for (fr_index cell = 0; cell < tree->count; cell++)
         top = tree->levels[cell] > top ? tree->levels[cell] : top;
     index->top_level = top;
+    if (!fr_bricks_expect(&index->levels[0], tree->count))
+        return FR_NO_MEMORY;
     for (fr_id cell = 0; cell < tree->count; cell++)
         FR_TRY(insert(index, tree, dimension, cell));
     for (fr_id cell = 0; top >= 2 && cell < tree->count; cell++)
