@@ -49,12 +49,14 @@ static inline const fr_gradient_kind *fr_gradient_kind_of(const fr_gradient_layo
 }
 
 /* Over the runs of the blocks from `first` to just before `end`. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): the argument is declared */
 #define FR_EACH_RUN(run, layout, first, end)                                                       \
     for (const fr_gradient_run *run = fr_gradient_first_run(layout, first),                        \
                                *run##_end = fr_gradient_first_run(layout, end);                    \
          (run) < run##_end;                                                                        \
          (run) =                                                                                   \
              (const fr_gradient_run *)((run)->nodes + fr_gradient_kind_of(layout, run)->nodes))
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Does a job on the even blocks, on all threads, and then on the odd ones. So jobs may add to the
  * nodes of their block, and the order of those sums is fixed. */

@@ -98,11 +98,11 @@ void fr_path_check_crack(const fr_path *path)
             path->study, FR_WARNING,
             "the whole specimen softened evenly, which is unstable and takes far more energy "
             "than a crack; give it a flaw, or its phase a variation");
-    else if (loading->test_axis != FR_NONE && is_cut_twice(&path->system->damage, scan, axis))
-        fr_study_note(path->study, FR_WARNING,
-                      FR_SEVERAL_CRACKS
-                      ", which is unstable and takes the energy of them all; give "
-                      "it a stronger flaw, or its phase a variation");
     else if (loading->test_axis != FR_NONE)
         check_faces(path, axis, radius);
+    if (loading->test_axis != FR_NONE && is_cut_twice(&path->system->damage, scan, axis))
+        fr_study_note(path->study, FR_WARNING,
+                      FR_SEVERAL_CRACKS
+                      ", so the curve has the energy of them all; unless it bends, "
+                      "that is unstable: give it a stronger flaw, or its phase a variation");
 }
