@@ -6,23 +6,32 @@
 
 #include <math.h>
 
-enum { COARSE = 1, STRAINED = 2 };
+enum { COARSE = 1, NEEDS_FINE = 2, NEEDS_MEDIUM = 4 };
 
-/* Shares of the strain at which damage starts. A coarse cell's own strain misses its peaks, so it
+/* Shares of the strain at which damage starts. A rough cell's own strain misses its peaks, so it
  * raises the alarm early. Refining from a lower share still makes each new mesh last a while. */
-#define ALARM 0.85
-#define AHEAD 0.7
+#define ROUGH_ALARM 0.85
+#define ROUGH_AHEAD 0.7
+#define MEDIUM_ALARM 0.97
+#define MEDIUM_AHEAD 0.9
 
 #define CLEARANCE 0.5  /* of the margin, between damage and any coarse cell */
 #define DEVIATIONS 2.5 /* below its mean, to which a random strength may fall in a coarse cell */
 
-static bool is_coarse(const fr_refiner *refiner, fr_cube cube)
+static fr_grade grade_of(const fr_refiner *refiner, fr_cube cube)
 {
     double corner[FR_AXES];
     const double size = fr_forest_box(&refiner->forest, cube, corner);
-    return size > refiner->rules->finest ||
-           (size > 1 && refiner->study->detail.phases != NULL &&
-            fr_detail_contents(refiner->study, corner, size, NULL).mixed);
+    if (size > refiner->rules->medium ||
+        (size > 1 && refiner->study->detail.phases != NULL &&
+         fr_detail_contents(refiner->study, corner, size, NULL).mixed))
+        return FR_ROUGH;
+    return size > refiner->rules->finest ? FR_MEDIUM : FR_FINE;
+}
+
+static bool is_coarse(const fr_refiner *refiner, fr_index cell)
+{
+    return refiner->grades[cell] != FR_FINE;
 }
 
 static double strength_of(const fr_material *material)
@@ -67,7 +76,7 @@ static double find_onset(const fr_refiner *refiner, fr_index part)
     const fr_material *own = fr_cell_material(refiner->materials, part, &scratch);
     if (own->law == FR_LAW_NONE)
         return INFINITY;
-    return refiner->coarse[part / refiner->model->mesh.parts]
+    return is_coarse(refiner, part / refiner->model->mesh.parts)
                ? fmin(own->eps0, least_onset(fr_phase_material(refiner->materials, part)))
                : own->eps0;
 }
@@ -79,8 +88,8 @@ static void watch(fr_refiner *refiner, fr_index cell)
         refiner->onsets[part] = find_onset(refiner, part);
     if (isinf(refiner->onsets[cell * parts]) && refiner->hidden[cell] == FR_VOID)
         return;
-    if (refiner->coarse[cell] || fr_forest_is_near(&refiner->forest, refiner->cubes[cell], COARSE,
-                                                   CLEARANCE * refiner->rules->margin))
+    if (is_coarse(refiner, cell) || fr_forest_is_near(&refiner->forest, refiner->cubes[cell],
+                                                      COARSE, CLEARANCE * refiner->rules->margin))
         for (fr_index part = cell * parts; part < (cell + 1) * parts; part++)
             refiner->watched[refiner->watched_count++] = (fr_id)part;
 }
@@ -93,17 +102,17 @@ fr_status fr_refiner_create(fr_refiner *refiner, const fr_adapt_rules *rules, co
     *refiner = (fr_refiner){
         .rules = rules, .study = study, .model = model, .materials = materials, .cells = cells};
     FR_TRY(fr_forest_plant(&refiner->forest, mesh, &study->scan, fmin(1, rules->finest)));
-    if (!FR_NEW(refiner->cubes, cells) || !FR_NEW(refiner->coarse, cells) ||
+    if (!FR_NEW(refiner->cubes, cells) || !FR_NEW(refiner->grades, cells) ||
         !FR_NEW(refiner->hidden, cells) || !FR_NEW(refiner->doubts, cells) ||
         !FR_NEW(refiner->onsets, mesh->cells.count) || !FR_NEW(refiner->watched, mesh->cells.count))
         return FR_NO_MEMORY;
     for (fr_index cell = 0; cell < cells; cell++) {
         const fr_cube cube = refiner->cubes[cell] = fr_forest_cube(&refiner->forest, mesh, cell);
-        refiner->coarse[cell] = is_coarse(refiner, cube);
+        refiner->grades[cell] = (uint8_t)grade_of(refiner, cube);
         refiner->hidden[cell] = FR_VOID;
-        if (refiner->coarse[cell] && study->detail.phases != NULL)
+        if (is_coarse(refiner, cell) && study->detail.phases != NULL)
             look_inside(refiner, cell);
-        if (refiner->coarse[cell])
+        if (is_coarse(refiner, cell))
             fr_forest_flag(&refiner->forest, cube, COARSE);
     }
     for (fr_index cell = 0; cell < cells; cell++)
@@ -138,40 +147,53 @@ double fr_refiner_nearest(const fr_refiner *refiner, fr_straining state)
 
 bool fr_refiner_is_outrun(const fr_refiner *refiner, fr_straining state)
 {
+    static const double alarms[] = {
+        [FR_FINE] = 1 - 1e-3, [FR_MEDIUM] = MEDIUM_ALARM, [FR_ROUGH] = ROUGH_ALARM};
     for (fr_index i = 0; i < refiner->watched_count; i++) {
         const fr_index part = refiner->watched[i];
-        const double near = nearness(refiner, part, state);
-        if (near > ALARM && (near > 1 - 1e-3 || refiner->coarse[part / refiner->model->mesh.parts]))
+        if (nearness(refiner, part, state) >
+            alarms[refiner->grades[part / refiner->model->mesh.parts]])
             return true;
     }
     return false;
 }
 
-/* Splits a cube until its parts are fine; with a margin, only those near a strained cell. */
-static fr_status deepen(fr_refiner *refiner, fr_cube cube, double margin)
+static bool is_wanted_finer(const fr_refiner *refiner, fr_cube cube, fr_grade grade)
 {
-    if (!is_coarse(refiner, cube) ||
-        (margin > 0 && !fr_forest_is_near(&refiner->forest, cube, STRAINED, margin)))
+    const unsigned needs = grade == FR_ROUGH ? NEEDS_FINE | NEEDS_MEDIUM : NEEDS_FINE;
+    return fr_forest_is_near(&refiner->forest, cube, needs, refiner->rules->margin);
+}
+
+/* Splits a cube until its parts are fine: wholly, or only as the marks ask. */
+static fr_status deepen(fr_refiner *refiner, fr_cube cube, bool wholly)
+{
+    const fr_grade grade = grade_of(refiner, cube);
+    if (grade == FR_FINE || !(wholly || is_wanted_finer(refiner, cube, grade)))
         return FR_OK;
     FR_TRY(fr_forest_split(&refiner->forest, cube));
     for (int which = 0; which < 1 << refiner->forest.dimension; which++)
-        FR_TRY(deepen(refiner, fr_cube_child(cube, which), margin));
+        FR_TRY(deepen(refiner, fr_cube_child(cube, which), wholly));
     return FR_OK;
 }
 
 void fr_refiner_mark(fr_refiner *refiner, fr_straining state, bool foreseen)
 {
     const fr_mesh *mesh = &refiner->model->mesh;
-    for (fr_index part = 0; part < mesh->cells.count; part++)
-        if (nearness(refiner, part, state) > (foreseen ? 1 : AHEAD))
-            fr_forest_flag(&refiner->forest, refiner->cubes[part / mesh->parts], STRAINED);
+    for (fr_index part = 0; part < mesh->cells.count; part++) {
+        const double near = nearness(refiner, part, state);
+        const unsigned needs = near > (foreseen ? 1 : MEDIUM_AHEAD) ? NEEDS_FINE
+                               : near > ROUGH_AHEAD && !foreseen    ? NEEDS_MEDIUM
+                                                                    : 0;
+        if (needs != 0)
+            fr_forest_flag(&refiner->forest, refiner->cubes[part / mesh->parts], needs);
+    }
 }
 
 fr_status fr_refiner_split_marked(fr_refiner *refiner)
 {
     for (fr_index cell = 0; cell < refiner->cells; cell++)
-        if (refiner->coarse[cell])
-            FR_TRY(deepen(refiner, refiner->cubes[cell], refiner->rules->margin));
+        if (is_coarse(refiner, cell))
+            FR_TRY(deepen(refiner, refiner->cubes[cell], false));
     return FR_OK;
 }
 
@@ -191,7 +213,7 @@ fr_index fr_refiner_count_damaged(const fr_refiner *refiner, const double *damag
     for (fr_index cell = 0; cell < refiner->cells; cell++) {
         const bool damaged = is_damaged(refiner, damage, cell);
         count += damaged;
-        *coarse += damaged && refiner->coarse[cell];
+        *coarse += damaged && is_coarse(refiner, cell);
     }
     return count;
 }
@@ -200,7 +222,7 @@ fr_status fr_refiner_split_damaged(fr_refiner *refiner, const double *damage)
 {
     for (fr_index cell = 0; cell < refiner->cells; cell++)
         if (is_damaged(refiner, damage, cell))
-            FR_TRY(deepen(refiner, refiner->cubes[cell], 0));
+            FR_TRY(deepen(refiner, refiner->cubes[cell], true));
     return FR_OK;
 }
 
@@ -215,12 +237,12 @@ fr_status fr_refiner_split_inexact(fr_refiner *refiner, const double *scales,
         return FR_NO_MEMORY;
 #pragma omp parallel for schedule(dynamic, 256) if (refiner->cells > 4096)
     for (fr_index cell = 0; cell < refiner->cells; cell++)
-        if (refiner->coarse[cell])
+        if (is_coarse(refiner, cell))
             errors[cell] = fr_cell_error(refiner->model, &refiner->study->scan, cell,
                                          refiner->doubts[cell], scales, displacement);
     fr_index count = 0;
     for (fr_index cell = 0; cell < refiner->cells; cell++)
-        if (refiner->coarse[cell])
+        if (is_coarse(refiner, cell))
             ranked[count++] = errors[cell];
     const double least = fr_error_to_split(ranked, count, refiner->rules->error * stored);
     for (fr_index cell = 0; cell < refiner->cells; cell++)
@@ -233,7 +255,7 @@ void fr_refiner_free(fr_refiner *refiner)
 {
     fr_forest_free(&refiner->forest);
     free(refiner->cubes);
-    free(refiner->coarse);
+    free(refiner->grades);
     free(refiner->hidden);
     free(refiner->doubts);
     free(refiner->onsets);

@@ -8,6 +8,9 @@
 #include "model/cell_materials.h"
 #include "model/model.h"
 
+/* Of the coarse cells, a medium one is small enough to know its non-local strain well. */
+typedef enum { FR_FINE, FR_MEDIUM, FR_ROUGH } fr_grade;
+
 typedef struct {
     const fr_adapt_rules *rules; /* these four are borrowed */
     const fr_study *study;
@@ -16,7 +19,7 @@ typedef struct {
     fr_forest forest;
     fr_index cells; /* whole ones */
     fr_cube *cubes; /* this and the next three are of each whole cell */
-    bool *coarse;
+    uint8_t *grades;
     fr_phase *hidden; /* of the phases in a mixed cell, the first to damage; or FR_VOID */
     float *doubts;  /* by what share the pixels of a mixed cell may be stiffer or softer than it */
     double *onsets; /* of each part: the strain at which damage may start in it; or infinity */
@@ -43,7 +46,7 @@ bool fr_refiner_is_outrun(const fr_refiner *refiner, fr_straining state);
  * them nearer. */
 void fr_refiner_mark(fr_refiner *refiner, fr_straining state, bool foreseen);
 
-/* Makes all cells fine that are within the margin of a marked one. */
+/* Refines all cells within the margin of a marked one, the more the nearer that is to damage. */
 fr_status fr_refiner_split_marked(fr_refiner *refiner);
 
 /* Counts the cells with damage of at least the threshold; `coarse` gets how many are coarse. */

@@ -20,6 +20,7 @@ fr_status fr_adapt_rules_read(fr_adapt_rules *rules, fr_study *study)
         .growth = fr_section_number(section, "growth", DEFAULT_GROWTH),
         .error = fr_section_number(section, "error", DEFAULT_ERROR),
         .finest = finest,
+        .medium = fr_length_radius(study) > 0 ? 2 * finest : finest,
         .margin = fmax(fr_length_radius(study),
                        LEAST_MARGIN * finest * fr_scan_longest_pixel(&study->scan))};
     const double size = fr_section_number(section, "size", 1);

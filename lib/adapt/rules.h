@@ -11,7 +11,8 @@ typedef struct {
     double threshold; /* this and the next belong to the rule that restarts */
     double growth;
     double error;  /* the share of the elastic energy that may be in doubt; 1 for any */
-    double finest; /* pixels */
+    double finest; /* this and the next in pixels */
+    double medium; /* the largest cell that knows its non-local strain well */
     double margin; /* mm around damage in which cells are fine */
 } fr_adapt_rules;
 

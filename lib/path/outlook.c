@@ -11,8 +11,8 @@ enum { HALVINGS = 60 };
 
 /* Shares of the present ones. The second keeps an unloading specimen from being loaded the other
  * way, and one that is near its peak from being refined for a load that it will never carry. */
-#define FAR_MOVE 1.0
-#define FAR_FORCE 0.4
+#define FAR_MOVE 0.3
+#define FAR_FORCE 0.2
 
 static fr_straining state_after(fr_path *path, double increments)
 {
