@@ -140,7 +140,8 @@ def test_output_spares_cases_scans_and_slices():
     shell("img2tree -c case.ini -o a.tree && ln -s a.tree link")
     for command in ["img2tree -c case.ini -o case.ini", "img2tree -c case.ini -o ./a.png", "tree2mesh a.tree -o link",
                     "img2tree slices -o slices/s2.png", "tree2mesh a.tree -o a.png",
-                    "post -c case.ini --png case.ini a.tree", "post --png a.png a.tree", "img2tree --png a.png < a.png"]:
+                    "post -c case.ini --png case.ini a.tree", "post --png a.png a.tree",
+                    "img2tree --png a.png < a.png"]:
         assert "also an input" in shell(command, 1).stderr
     shell("img2tree slices -o slices/a.tree && img2tree slices -o slices/a.tree")
 
