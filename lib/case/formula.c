@@ -14,9 +14,9 @@ bool fr_formula_is_meant(const char *text)
 }
 
 typedef struct {
-    bool is_call;
     int commas;
     bool between_digits; /* one of them */
+    bool is_call;
 } bracket;
 
 /* Outside a call, a comma between digits can only be a decimal one, or part thousands. */

@@ -73,15 +73,18 @@ fr_status fr_settings_open(fr_settings *settings, const char *type, const char *
     if (settings->buckets == NULL || !FR_NEW(fresh, 1))
         return FR_NO_MEMORY;
     const fr_status status = name_section(fresh, type, name);
-    fr_section **link = status == FR_OK ? find_link(settings, fresh->title) : NULL;
-    if (link != NULL && *link == NULL && settings->count < FR_MAX_SECTIONS) {
+    if (status != FR_OK) {
+        free_section(fresh);
+        return status;
+    }
+    fr_section **link = find_link(settings, fresh->title);
+    if (*link == NULL && settings->count < FR_MAX_SECTIONS) {
         *(settings->last != NULL ? &settings->last->next : &settings->first) = fresh;
         *link = settings->last = fresh;
         settings->count++;
     } else {
         free_section(fresh);
     }
-    FR_TRY(status);
     *section = *link;
     return *link != NULL ? FR_OK
                          : FR_REFUSE("a case has at most %d sections\ndraw many shapes as an image",

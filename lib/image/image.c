@@ -23,7 +23,7 @@ void fr_image_row(const fr_image *image, fr_index row, double *values)
 #define WRITE_AS(native, low, high)                                                                \
     for (fr_index i = 0; i < count; i++) {                                                         \
         const double value = values[i];                                                            \
-        const native sample = (native)(int)((value >= (low)) & (value <= (high)) ? value : 0);     \
+        const native sample = (native)(int)(((value >= (low)) & (value <= (high))) ? value : 0);   \
         memcpy(bytes + i * (fr_index)sizeof sample, &sample, sizeof sample);                       \
         misfits += sample != value;                                                                \
     }
@@ -68,7 +68,8 @@ static fr_status widen(fr_image *image, fr_index rows)
         write_samples(row_bytes(&wide, row), wide.storage, values, image->size[0]);
     }
     free(image->bytes);
-    *image = wide;
+    image->bytes = wide.bytes;
+    image->storage = wide.storage;
     return FR_OK;
 }
 

@@ -9,22 +9,22 @@
 typedef enum { FR_PAGES_ARE_SLICES, FR_CHANNELS_ARE_SLICES, FR_TIMES_ARE_SLICES } fr_slicing;
 
 typedef struct {
-    int dimension;
     fr_index first[FR_AXES]; /* the crop, along the file's axes */
     fr_index size[FR_AXES];
+    int dimension;
     fr_slicing slicing;
     fr_index channel; /* or FR_NONE */
     fr_index time;
-    fr_colour_reading colours;
     fr_index median;
     double blur;
     fr_index bin;
+    fr_colour_reading colours;
     bool commonest;
     bool only_labels; /* stop at more values than labels have */
 
     /* What the pass found. */
-    fr_census census; /* after the crop */
     bool met_colour;
+    fr_census census; /* after the crop */
 } fr_reading;
 
 /* Returns FR_STOPPED when the pixels show that the image must be read another way. */

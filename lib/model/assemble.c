@@ -82,7 +82,8 @@ static fr_status index_patterns(fr_table *cells, const fr_mesh *mesh, const fr_p
 static bool copy_pattern(fr_model *model, fr_index pattern, const fr_model *earlier, fr_id cell)
 {
     const size_t n = (size_t)model->patterns[pattern].unknowns;
-    if (cell == FR_NONE || earlier->mesh.parts != model->mesh.parts ||
+    if (cell == FR_NONE || earlier->cell_pattern == NULL ||
+        earlier->mesh.parts != model->mesh.parts ||
         (size_t)fr_model_pattern(earlier, cell)->unknowns != n)
         return false;
     for (int part = 0; part < model->mesh.parts; part++) {

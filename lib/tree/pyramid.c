@@ -252,7 +252,7 @@ static void list_leaves(fr_tree *tree, const pyramid *all, int level, const fr_i
         fr_index child[FR_AXES];
         child_of(box, which, child);
         const fr_phase state = rows[which / 2][child[0]];
-        if (state == SPLIT)
+        if (state == SPLIT && level > 1)
             list_leaves(&list, all, level - 1, child);
         /* The arrays have a spare cell, so that void needs no branch. */
         if (list.phases != NULL) {

@@ -50,7 +50,7 @@ fr_figures fr_figures_of(const fr_document *document)
 void fr_figures_describe(fr_text *text, const fr_document *document)
 {
     const fr_figures figures = fr_figures_of(document);
-    if (!isfinite(figures.peak_stress))
+    if (figures.axis == FR_NONE || !isfinite(figures.peak_stress))
         return;
     fr_text_add(text, "\npeak stress %.4g MPa, ", figures.peak_stress);
     if (isfinite(figures.modulus))
