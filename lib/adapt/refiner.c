@@ -197,21 +197,22 @@ fr_status fr_refiner_split_marked(fr_refiner *refiner)
     return FR_OK;
 }
 
-static bool is_damaged(const fr_refiner *refiner, const double *damage, fr_index cell)
+static bool is_damaged(const fr_refiner *refiner, const double *damage, double least, fr_index cell)
 {
     const int parts = refiner->model->mesh.parts;
     bool damaged = false;
     for (fr_index part = cell * parts; part < (cell + 1) * parts; part++)
-        damaged |= damage[part] >= refiner->rules->threshold;
+        damaged |= damage[part] >= least;
     return damaged;
 }
 
-fr_index fr_refiner_count_damaged(const fr_refiner *refiner, const double *damage, fr_index *coarse)
+fr_index fr_refiner_count_damaged(const fr_refiner *refiner, const double *damage, double least,
+                                  fr_index *coarse)
 {
     fr_index count = 0;
     *coarse = 0;
     for (fr_index cell = 0; cell < refiner->cells; cell++) {
-        const bool damaged = is_damaged(refiner, damage, cell);
+        const bool damaged = is_damaged(refiner, damage, least, cell);
         count += damaged;
         *coarse += damaged && is_coarse(refiner, cell);
     }
@@ -221,13 +222,22 @@ fr_index fr_refiner_count_damaged(const fr_refiner *refiner, const double *damag
 fr_status fr_refiner_split_damaged(fr_refiner *refiner, const double *damage)
 {
     for (fr_index cell = 0; cell < refiner->cells; cell++)
-        if (is_damaged(refiner, damage, cell))
+        if (is_damaged(refiner, damage, refiner->rules->threshold, cell))
             FR_TRY(deepen(refiner, refiner->cubes[cell], true));
     return FR_OK;
 }
 
+/* What is fine enough for damage may still be too stiff at a notch or under a point load. Later
+ * such a cell may be damaged, and splitting it would move the curve. */
+static bool may_split(const fr_refiner *refiner, fr_index cell, bool first)
+{
+    return is_coarse(refiner, cell) ||
+           (first &&
+            ldexp(refiner->forest.unit, refiner->cubes[cell].level) > refiner->rules->least);
+}
+
 fr_status fr_refiner_split_inexact(fr_refiner *refiner, const double *scales,
-                                   const double *displacement, double stored)
+                                   const double *displacement, double stored, bool first)
 {
     FR_SCOPED double *errors = NULL;
     FR_SCOPED double *ranked = NULL;
@@ -237,12 +247,12 @@ fr_status fr_refiner_split_inexact(fr_refiner *refiner, const double *scales,
         return FR_NO_MEMORY;
 #pragma omp parallel for schedule(dynamic, 256) if (refiner->cells > 4096)
     for (fr_index cell = 0; cell < refiner->cells; cell++)
-        if (is_coarse(refiner, cell))
+        if (may_split(refiner, cell, first))
             errors[cell] = fr_cell_error(refiner->model, &refiner->study->scan, cell,
                                          refiner->doubts[cell], scales, displacement);
     fr_index count = 0;
     for (fr_index cell = 0; cell < refiner->cells; cell++)
-        if (is_coarse(refiner, cell))
+        if (may_split(refiner, cell, first))
             ranked[count++] = errors[cell];
     const double least = fr_error_to_split(ranked, count, refiner->rules->error * stored);
     for (fr_index cell = 0; cell < refiner->cells; cell++)

@@ -49,17 +49,17 @@ void fr_refiner_mark(fr_refiner *refiner, fr_straining state, bool foreseen);
 /* Refines all cells within the margin of a marked one, the more the nearer that is to damage. */
 fr_status fr_refiner_split_marked(fr_refiner *refiner);
 
-/* Counts the cells with damage of at least the threshold; `coarse` gets how many are coarse. */
-fr_index fr_refiner_count_damaged(const fr_refiner *refiner, const double *damage,
+/* Counts the cells with damage of at least `least`; `coarse` gets how many are coarse. */
+fr_index fr_refiner_count_damaged(const fr_refiner *refiner, const double *damage, double least,
                                   fr_index *coarse);
 
-/* Makes those cells fine. */
+/* Makes the cells fine whose damage has reached the threshold. */
 fr_status fr_refiner_split_damaged(fr_refiner *refiner, const double *damage);
 
 /* Splits the coarse cells with the largest elastic errors once, if their sum is too large a share
- * of the `stored` energy. */
+ * of the `stored` energy. Before the `first` step, fine cells may be split too. */
 fr_status fr_refiner_split_inexact(fr_refiner *refiner, const double *scales,
-                                   const double *displacement, double stored);
+                                   const double *displacement, double stored, bool first);
 
 void fr_refiner_free(fr_refiner *refiner);
 

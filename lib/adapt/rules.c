@@ -21,6 +21,7 @@ fr_status fr_adapt_rules_read(fr_adapt_rules *rules, fr_study *study)
         .error = fr_section_number(section, "error", DEFAULT_ERROR),
         .finest = finest,
         .medium = fr_length_radius(study) > 0 ? 2 * finest : finest,
+        .least = fr_section_has(section, "size") ? finest : fmin(1, finest),
         .margin = fmax(fr_length_radius(study),
                        LEAST_MARGIN * finest * fr_scan_longest_pixel(&study->scan))};
     const double size = fr_section_number(section, "size", 1);

@@ -11,8 +11,9 @@ typedef struct {
     double threshold; /* this and the next belong to the rule that restarts */
     double growth;
     double error;  /* the share of the elastic energy that may be in doubt; 1 for any */
-    double finest; /* this and the next in pixels */
+    double finest; /* this and the next two in pixels */
     double medium; /* the largest cell that knows its non-local strain well */
+    double least;  /* what the first mesh's corners and supports may come down to */
     double margin; /* mm around damage in which cells are fine */
 } fr_adapt_rules;
 

@@ -7,6 +7,7 @@
 #include "path/outlook.h"
 #include "path/stepper.h"
 
+#include <float.h>
 #include <math.h>
 
 /* A change of mesh that does more than this to the curve, or takes the energy balance beyond it,
@@ -94,7 +95,7 @@ static fr_status split_for_first_stretch(fr_adaptation *adaptation, bool by_erro
     const double stored =
         fr_damage_assess(&system->damage, state.displacement, system->correction).stored;
     return by_error ? fr_refiner_split_inexact(refiner, system->damage.scales, state.displacement,
-                                               stored)
+                                               stored, true)
                     : FR_OK;
 }
 
@@ -201,7 +202,7 @@ static fr_status review_errors(fr_adaptation *adaptation, fr_step_fate *fate)
     if (!estimate_is_due(adaptation) || !(energy > 0 && isfinite(energy)))
         return FR_OK;
     FR_TRY(fr_refiner_split_inexact(&adaptation->refiner, path->system->damage.scales,
-                                    path->displacement, energy));
+                                    path->displacement, energy, false));
     return adaptation->refiner.forest.splits > 0 ? go_on_finer(adaptation, fate) : FR_OK;
 }
 
@@ -213,7 +214,8 @@ fr_status fr_adaptation_review(fr_adaptation *adaptation, fr_step_fate *fate)
     if (adaptation->rules.rule == FR_RULE_AHEAD)
         return review_errors(adaptation, fate);
     fr_index coarse = 0;
-    const fr_index count = fr_refiner_count_damaged(&adaptation->refiner, damage->damage, &coarse);
+    const fr_index count = fr_refiner_count_damaged(&adaptation->refiner, damage->damage,
+                                                    adaptation->rules.threshold, &coarse);
     if (coarse == 0 ||
         (double)count <= (1 + adaptation->rules.growth) * (double)adaptation->damaged)
         return FR_OK;
@@ -222,6 +224,24 @@ fr_status fr_adaptation_review(fr_adaptation *adaptation, fr_step_fate *fate)
     *fate = FR_START_AGAIN;
     FR_TRY(fr_refiner_split_damaged(&adaptation->refiner, damage->damage));
     return change_mesh(adaptation, NULL);
+}
+
+static void warn_of_coarse_damage(const fr_adaptation *adaptation)
+{
+    const fr_refiner *refiner = &adaptation->refiner;
+    const double *damage = adaptation->problem->system.damage.damage;
+    fr_study *study = &adaptation->problem->document->study;
+    fr_index coarse = 0;
+    const bool reached =
+        fr_refiner_count_damaged(refiner, damage, adaptation->rules.threshold, &coarse) > 0;
+    if (!reached)
+        fr_refiner_count_damaged(refiner, damage, DBL_MIN, &coarse);
+    if (coarse > 0)
+        fr_study_note(study, FR_WARNING,
+                      "%ld %s are still coarse, so the curve's end depends on the mesh; lower %s, "
+                      "or use rule = ahead",
+                      (long)coarse, reached ? "cells beyond [adapt] threshold" : "damaged cells",
+                      reached ? "growth" : "[adapt] threshold");
 }
 
 void fr_adaptation_report(const fr_adaptation *adaptation)
@@ -247,14 +267,8 @@ void fr_adaptation_report(const fr_adaptation *adaptation)
         fr_text_add(&text, "; no change of mesh moved the curve by more than %.2g%% of its peak",
                     100 * adaptation->largest_jump);
     fr_study_note(study, FR_NOTE, "%s", fr_text_string(&text));
-    fr_index coarse = 0;
     if (adaptation->rules.rule == FR_RULE_RESTART && problem->system.damage.possible)
-        fr_refiner_count_damaged(&adaptation->refiner, problem->system.damage.damage, &coarse);
-    if (coarse > 0)
-        fr_study_note(study, FR_WARNING,
-                      "%ld cells beyond [adapt] threshold are still coarse, so the curve's end "
-                      "depends on the mesh; lower growth, or use rule = ahead",
-                      (long)coarse);
+        warn_of_coarse_damage(adaptation);
 }
 
 void fr_adaptation_free(fr_adaptation *adaptation)

@@ -119,13 +119,23 @@ def restart(tools):
             ratio("faster without restart", again.seconds / ahead.seconds, 3)]
 
 
-def solid(tools):
-    case = EXAMPLES / "6.6.1-adaptive-beam" / "case.ini"
-    settings = ["image.size=360 80 16", "fix.side.where=x=0 y=0 z=0", "fix.side.uz=0", "load.steps=50"]
-    uniform = run(tools, "uniform", case, *settings, "tree.max=1")
-    adaptive = run(tools, "adaptive", case, *settings)
-    rows = [point for point in uniform.curve if math.isclose(point[0] * 100, round(point[0] * 100), abs_tol=1e-7)]
+def solid(tools, study, end, steps, *settings):
+    case, settings = EXAMPLES / study / "case.ini", [f"load.to={end}", f"load.steps={steps}", *settings]
+    uniform = run(tools, "uniform", case, *settings)
+    adaptive = run(tools, "adaptive", case, *settings, "tree.max=8", "adapt.rule=ahead")
+    marks = np.arange(1, steps + 1) * end / steps
+    rows = [point for point in uniform.curve if np.isclose(point[0], marks, rtol=1e-9, atol=0).any()]
     return [same_curve(adaptive, rows, "the uniform run"), *saving(adaptive, uniform, 5, 3)]
+
+
+def solid_beam(tools):
+    return solid(tools, "3.7.2-notched-beam", 0.5, 50, "image.size=360 80 16", "fix.side.where=x=0 y=0 z=0",
+                 "fix.side.uz=0")
+
+
+def solid_panel(tools):
+    return solid(tools, "4.6.6-l-panel", 0.6, 30, "image.size=128 128 32", "image.pixel=3.90625", "fix.foot.uz=0",
+                 "move.jack.where=x=468.75 y=250")
 
 
 def scan(tools, name, *settings):
@@ -137,7 +147,8 @@ def scan(tools, name, *settings):
 ROWS = {
     "beam": ("cases/beam, from cells of 8 pixels", beam),
     "restart": ("the same with the thesis's rule", restart),
-    "solid": ("that beam in 3D, 16 voxels thick", solid),
+    "solid-beam": ("that beam in 3D, 16 voxels thick", solid_beam),
+    "solid-panel": ("an L panel of 128 x 128 x 32 voxels, all of which can damage", solid_panel),
     "concrete": ("cases/concrete, from cells of 16 pixels", lambda tools: scan(tools, "concrete", "tree.max=16")),
     "cement": ("cases/cement, from cells of 4 voxels", lambda tools: scan(tools, "cement", "tree.max=4")),
 }

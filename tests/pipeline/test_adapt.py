@@ -108,6 +108,12 @@ def test_beam_has_its_uniform_curve(settings):
     assert "again" not in adaptive["said"] and "warning" not in adaptive["said"]
 
 
+def test_point_supports_get_finer_than_the_crack_needs():
+    uniform = solve(BEAM, UNIFORM, "nonlocal.radius=16")
+    assert gap(solve(BEAM, *ADAPT, "nonlocal.radius=16"), uniform, ROWS) <= 0.01
+    assert outcome()["cells"] < 64 * 32 / 2
+
+
 def test_force_under_a_probe_has_its_uniform_curve():
     case = SPECIMEN + "[force top]\nwhere = x=24..40 y=32\nfy = -1\n[load]\ncontrol = probe\nto = 0.03\nsteps = 15\n"
     uniform = solve(case, UNIFORM)
@@ -153,6 +159,16 @@ def test_rule_of_the_thesis_starts_again():
     assert (size[damage >= 0.3] == 1).all() and all((step[2] == size).all() for step in steps)
     lazier = solve(BEAM, "tree.max=8", "adapt.rule=restart", "adapt.threshold=0.3", "adapt.growth=3")
     assert 0 < int(re.search(r"started again (\d+)", lazier["said"])[1]) < restarts
+
+
+def test_rule_of_the_thesis_warns_if_it_never_acts():
+    said = solve(BEAM, "tree.max=8", "adapt.rule=restart", "adapt.threshold=0.999", "load.to=0.015")["said"]
+    assert "damaged cells are still coarse" in said
+
+
+def test_threads_and_text_do_not_change_the_result():
+    solve(BEAM, *ADAPT)
+    shell(f"{first_stage(BEAM, *ADAPT)} | tree2mesh | solve -j 2 --text | post --binary | cmp - out.result")
 
 
 @pytest.mark.parametrize("rule", ["ahead", "restart"])
