@@ -97,8 +97,9 @@ def stored_steps(path="out.result"):
 
 
 @pytest.mark.parametrize("settings", [
-    [], ["model.points=gauss"], ["solver.linear=multigrid"], ["nonlocal.weight=none", "shape.notch.box=x=31..32 y=0..8"],
-    ["phase.solid.variation=0.1"], ["phase.solid.density=3e5", "phase.arms.density=3e5", "gravity.g=0 -9.81"]])
+    [], ["model.points=gauss"], ["solver.linear=direct"], ["phase.solid.variation=0.1"],
+    ["nonlocal.weight=none", "shape.notch.box=x=31..32 y=0..8"],
+    ["phase.solid.density=3e5", "phase.arms.density=3e5", "gravity.g=0 -9.81"]])
 def test_beam_has_its_uniform_curve(settings):
     uniform = solve(BEAM, UNIFORM, *settings)
     adaptive = solve(BEAM, *ADAPT, *settings)
