@@ -27,6 +27,7 @@ static inline double fr_slices_sum(const double partial[FR_SLICES])
 
 /* Runs the statement for each item below `count`, on all threads if `threaded`. Unlike OpenMP's own
  * `if`, the serial way makes no system call, which small models would feel. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): a name and a statement cannot have them */
 #define FR_EACH(item, count, threaded, statement)                                                  \
     do {                                                                                           \
         if ((threaded) && omp_get_max_threads() > 1) {                                             \
@@ -37,6 +38,7 @@ static inline double fr_slices_sum(const double partial[FR_SLICES])
                 statement;                                                                         \
         }                                                                                          \
     } while (0)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Compiles a function for each vector width; the loader picks the widest that the CPU has. */
 #if defined(__x86_64__) && !defined(__clang__)
