@@ -162,15 +162,18 @@ fr_status fr_adaptation_step(fr_adaptation *adaptation, double mark, fr_step_fat
     const bool watches = looks_ahead(adaptation);
     fr_veto veto = {watches ? is_outrun : NULL, adaptation, false};
     *fate = FR_STEP_TAKEN;
-    /* The elastic limit knows only the cells' own phases, and their mean strains. */
-    const bool elastic = watches && path->now.elastic != 0 &&
-                         fr_refiner_is_outrun(refiner, fr_outlook_elastic(path, refiner, mark));
-    if (!elastic)
+    /* The elastic limit knows only the cells' own phases and mean strains. With damage, a look at
+     * the prediction spares most steps that would be solved only to be vetoed. */
+    const bool elastic = path->now.elastic != 0;
+    const bool foreseen =
+        watches && fr_refiner_is_outrun(refiner, elastic ? fr_outlook_elastic(path, refiner, mark)
+                                                         : fr_outlook_next(path, mark));
+    if (!foreseen)
         FR_TRY(fr_path_step(path, mark, &veto));
-    if (!elastic && !veto.cast)
+    if (!foreseen && !veto.cast)
         return FR_OK;
     fr_refiner_mark(refiner, (fr_straining){path->trial, path->system->damage.driving}, false);
-    if (!elastic)
+    if (veto.cast || !elastic)
         fr_refiner_mark(refiner, fr_outlook_far(path), true);
     FR_TRY(fr_refiner_split_marked(refiner));
     return go_on_finer(adaptation, fate);

@@ -52,6 +52,14 @@ fr_straining fr_outlook_elastic(fr_path *path, const fr_refiner *refiner, double
     return state_after(path, far);
 }
 
+fr_straining fr_outlook_next(fr_path *path, double mark)
+{
+    const fr_path_memory *now = &path->now;
+    const double to_mark = (mark - now->point.guide) / now->change.guide;
+    const double increments = to_mark > 0 ? fmin(to_mark, now->reach) : now->reach;
+    return state_after(path, increments < 1e100 ? increments : 0);
+}
+
 fr_straining fr_outlook_far(fr_path *path)
 {
     const fr_path_memory *now = &path->now;

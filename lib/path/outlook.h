@@ -10,6 +10,9 @@
  * that is too coarse to know it, whichever comes first. */
 fr_straining fr_outlook_elastic(fr_path *path, const fr_refiner *refiner, double mark);
 
+/* The state after the next step, if that is as it was predicted. */
+fr_straining fr_outlook_next(fr_path *path, double mark);
+
 /* The state as far on as the last step's direction is of use. */
 fr_straining fr_outlook_far(fr_path *path);
 
