@@ -6,9 +6,6 @@
 #include <math.h>
 #include <string.h>
 
-/* In pixels: forgives a coordinate that was rounded when it was typed. */
-#define SLACK 1e-3
-
 static bool is_constant(const fr_section *section)
 {
     return fr_section_choice(section, "constant", 0) != 0;
@@ -21,6 +18,8 @@ bool fr_places_replace_test(const fr_settings *settings)
         scaled |= !is_constant(section);
     FR_EACH_SECTION (section, settings, "pressure")
         scaled |= !is_constant(section);
+    FR_EACH_SECTION (section, settings, "crack")
+        scaled |= fr_section_number(section, "pressure", 0) != 0 && !is_constant(section);
     return scaled;
 }
 
@@ -40,8 +39,8 @@ static fr_status add_place(fr_places *places, const fr_scan *scan, fr_place plac
         return FR_REFUSE("%s names z, but the specimen is 2D\nuse x and y only", place.label);
     for (int axis = 0; axis < scan->dimension; axis++) {
         fr_range *range = &place.box.along[axis];
-        range->low = range->low / scan->pixel[axis] - SLACK;
-        range->high = range->high / scan->pixel[axis] + SLACK;
+        range->low = range->low / scan->pixel[axis] - FR_SLACK;
+        range->high = range->high / scan->pixel[axis] + FR_SLACK;
     }
     if (!FR_RESERVE(places->items, places->capacity, places->count + 1))
         return FR_NO_MEMORY;
@@ -221,9 +220,10 @@ bool fr_place_cuts(const fr_place *place, const double *corner, double size, int
     if (!fr_place_touches(place, corner, size, dimension))
         return false;
     for (int axis = 0; axis < dimension; axis++) {
-        const double low = place->box.along[axis].low + SLACK - corner[axis];
-        const double high = place->box.along[axis].high - SLACK - corner[axis];
-        if ((low > SLACK && low < size - SLACK) || (high > SLACK && high < size - SLACK))
+        const double low = place->box.along[axis].low + FR_SLACK - corner[axis];
+        const double high = place->box.along[axis].high - FR_SLACK - corner[axis];
+        if ((low > FR_SLACK && low < size - FR_SLACK) ||
+            (high > FR_SLACK && high < size - FR_SLACK))
             return true;
     }
     return false;

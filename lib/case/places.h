@@ -4,6 +4,9 @@
 
 #include "case/study.h"
 
+/* In pixels: forgives a coordinate that was rounded when it was typed. */
+#define FR_SLACK 1e-3
+
 typedef enum { FR_HOLDS, FR_MOVES, FR_PUSHES, FR_PROBES } fr_role;
 
 typedef struct {

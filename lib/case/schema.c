@@ -12,8 +12,7 @@
 
 enum { LONGEST_NAME = 250 };
 
-static const char named_sections[] = "shape phase fix move force pressure probe";
-static const char planned_sections[] = "crack";
+static const char named_sections[] = "shape phase fix move force pressure probe crack";
 
 /* The key of `section` nearest to `word`; with no section, a key of the nearest section. */
 static const fr_key *nearest(const char *section, const char *word)
@@ -48,8 +47,6 @@ static const fr_key *nearest(const char *section, const char *word)
 
 fr_status fr_schema_check_section(const char *section, const char *name)
 {
-    if (fr_choice_find(planned_sections, section) != FR_NONE)
-        return FR_REFUSE("[%s] is not available in this version\nremove the section", section);
     const fr_key *key = fr_schema_keys();
     while (key->section != NULL && strcmp(key->section, section) != 0)
         key++;

@@ -51,7 +51,7 @@ static bool lies_on_lattice(const fr_tree *tree, const fr_scan *scan, fr_index c
     return true;
 }
 
-fr_status fr_tree_take(fr_tree *tree, fr_study *study, fr_bundle *bundle)
+fr_status fr_tree_take_cells(fr_tree *tree, const fr_study *study, fr_bundle *bundle)
 {
     const int phases = fr_study_phases(study);
     tree->count = FR_ANY_ROWS;
@@ -72,6 +72,12 @@ fr_status fr_tree_take(fr_tree *tree, fr_study *study, fr_bundle *bundle)
             return FR_INVALID(bundle, "cell %ld has phase %d, outside 0..%d", (long)cell,
                               tree->phases[cell], phases - 1);
     }
+    return FR_OK;
+}
+
+fr_status fr_tree_take(fr_tree *tree, fr_study *study, fr_bundle *bundle)
+{
+    FR_TRY(fr_tree_take_cells(tree, study, bundle));
     /* The record of the specimen is of no use once someone has added or removed cells. */
     fr_scan *scan = &study->scan;
     if (fr_tree_measure(tree, scan) != scan->specimen.all_solid && scan->specimen.pixels > 0) {
@@ -81,17 +87,35 @@ fr_status fr_tree_take(fr_tree *tree, fr_study *study, fr_bundle *bundle)
     return FR_OK;
 }
 
-fr_status fr_tree_write(const fr_tree *tree, const fr_study *study, const fr_writer *writer)
+void fr_tree_write_cells(const fr_tree *tree, int dimension, const fr_writer *writer)
 {
-    fr_writer_begin(writer, FR_TREE);
-    FR_TRY(fr_study_write(study, writer));
-    fr_writer_numbers(writer, "cell.corner", FR_I32, tree->count, study->scan.dimension,
-                      tree->corners);
+    fr_writer_numbers(writer, "cell.corner", FR_I32, tree->count, dimension, tree->corners);
     fr_writer_numbers(writer, "cell.level", FR_U8, tree->count, 1, tree->levels);
     fr_writer_numbers(writer, "cell.phase", FR_U8, tree->count, 1, tree->phases);
     if (tree->greys != NULL)
         fr_writer_numbers(writer, "cell.grey", FR_F32, tree->count, 1, tree->greys);
+}
+
+fr_status fr_tree_write(const fr_tree *tree, const fr_study *study, const fr_writer *writer)
+{
+    fr_writer_begin(writer, FR_TREE);
+    FR_TRY(fr_study_write(study, writer));
+    fr_tree_write_cells(tree, study->scan.dimension, writer);
     return fr_writer_mark(writer, "end");
+}
+
+fr_status fr_tree_copy(fr_tree *copy, const fr_tree *tree, int dimension)
+{
+    *copy = (fr_tree){tree->count,
+                      fr_duplicate(tree->corners, tree->count * dimension, sizeof *tree->corners),
+                      fr_duplicate(tree->levels, tree->count, sizeof *tree->levels),
+                      fr_duplicate(tree->phases, tree->count, sizeof *tree->phases), NULL};
+    if (tree->greys != NULL)
+        copy->greys = fr_duplicate(tree->greys, tree->count, sizeof *tree->greys);
+    return copy->corners != NULL && copy->levels != NULL && copy->phases != NULL &&
+                   (copy->greys != NULL) == (tree->greys != NULL)
+               ? FR_OK
+               : FR_NO_MEMORY;
 }
 
 void fr_tree_free(fr_tree *tree)

@@ -34,6 +34,12 @@ void fr_tree_volumes(const fr_tree *tree, const fr_scan *scan, double volumes[FR
 /* Checks each cell. Overlap and balance are checked by fr_tree_index_build. */
 fr_status fr_tree_take(fr_tree *tree, fr_study *study, fr_bundle *bundle);
 
+/* Only the cells' arrays, which covers hold too. */
+fr_status fr_tree_take_cells(fr_tree *tree, const fr_study *study, fr_bundle *bundle);
+void fr_tree_write_cells(const fr_tree *tree, int dimension, const fr_writer *writer);
+
+fr_status fr_tree_copy(fr_tree *copy, const fr_tree *tree, int dimension);
+
 fr_status fr_tree_write(const fr_tree *tree, const fr_study *study, const fr_writer *writer);
 void fr_tree_free(fr_tree *tree);
 
