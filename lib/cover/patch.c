@@ -48,7 +48,7 @@ void fr_patch_map(const fr_patch *patch, int rank, const double *parameters, fr_
 {
     fr_point points[4] = {{0}};
     fr_point rises[4][FR_AXES] = {{{0}}};
-    int count = 1 << (rank > 1 ? rank - 1 : 0);
+    int count = rank == FR_AXES ? 4 : rank == 2 ? 2 : 1;
     for (int i = 0; i < count; i++)
         follow_side(patch->corners[2 * i], patch->corners[2 * i + 1], i < 2 ? patch->bends[i] : 0,
                     parameters[0], points[i], rises[i][0]);
@@ -141,6 +141,21 @@ double fr_patch_excess(const fr_patch *patch, int dimension, const fr_point at)
         return fmax(excess, excess_of_faces(patch, at));
     return fmax(excess, fmax(-distance_to_left(corners[0], corners[1], patch->bends[0], at),
                              distance_to_left(corners[2], corners[3], patch->bends[1], at)));
+}
+
+double fr_surface_size(const fr_patch *surface, int dimension)
+{
+    const fr_point *corners = surface->corners;
+    if (dimension == 2)
+        return hypot(corners[1][0] - corners[0][0], corners[1][1] - corners[0][1]);
+    fr_point diagonals[2];
+    fr_point normal;
+    for (int axis = 0; axis < FR_AXES; axis++) {
+        diagonals[0][axis] = corners[3][axis] - corners[0][axis];
+        diagonals[1][axis] = corners[2][axis] - corners[1][axis];
+    }
+    fr_point_cross(diagonals[0], diagonals[1], normal);
+    return sqrt(fr_point_dot(normal, normal)) / 2;
 }
 
 double fr_line_nearest(const fr_patch *line, const fr_point at, fr_point nearest)

@@ -55,6 +55,9 @@ void fr_patch_integrate(const fr_patch *patch, const fr_rule *rule, fr_station_v
 /* Roughly how far a point lies outside a patch of full rank; not positive inside. */
 double fr_patch_excess(const fr_patch *patch, int dimension, const fr_point at);
 
+/* The length of a line's chord, or the area of a plane quadrilateral. */
+double fr_surface_size(const fr_patch *surface, int dimension);
+
 /* The point of a line or an arc that is nearest to `at`, and its distance. */
 double fr_line_nearest(const fr_patch *line, const fr_point at, fr_point nearest);
 
