@@ -10,7 +10,8 @@ enum {
     FR_BRANCHES = 4, /* functions that enrich a cover at a tip */
     FR_MOST_PIECE_NODES = 256,
     FR_MOST_POINT_NODES = 512, /* with those of bonded neighbours and of supports */
-    FR_MOST_SPLINES = 9,       /* that are not zero on a cell, of its own level */
+    FR_MOST_POINT_UNKNOWNS = FR_MOST_POINT_NODES * FR_AXES,
+    FR_MOST_SPLINES = 9, /* that are not zero on a cell, of its own level */
 };
 
 typedef enum { FR_ELEMENT_SBFEM, FR_ELEMENT_NMM4, FR_ELEMENT_NMM9 } fr_element;

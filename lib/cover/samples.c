@@ -62,6 +62,16 @@ fr_status fr_samples_add_face(fr_samples *samples, const fr_covers *covers, fr_i
     return samples->failed ? FR_NO_MEMORY : FR_OK;
 }
 
+fr_status fr_samples_add_sparse_face(fr_samples *samples, const fr_covers *covers, fr_index face)
+{
+    const int rank = covers->dimension - 1;
+    const fr_rule rule = fr_rule_make(covers->dimension, rank, covers->degree + rank);
+    collector state = {
+        samples, covers, {covers->faces[face].pieces[0], rank, .on_surface = true}, .turn = 1};
+    fr_patch_integrate(&covers->facets[face].patch, &rule, collect, &state);
+    return samples->failed ? FR_NO_MEMORY : FR_OK;
+}
+
 static fr_range span_of(const fr_patch *patch, int corners, int axis)
 {
     fr_range span = {INFINITY, -INFINITY};
@@ -87,9 +97,11 @@ static void collect_surface(fr_samples *samples, const fr_covers *covers, fr_ind
                 return;
             continue;
         }
-        if (!(fmin(span.high, range.high) - fmax(span.low, range.low) > ROUNDING * covers->pixel[axis]))
+        if (!(fmin(span.high, range.high) - fmax(span.low, range.low) >
+              ROUNDING * covers->pixel[axis]))
             return;
-        fr_polygon_clip(&part, (fr_point){axis == 0, axis == 1, axis == 2}, fmin(range.high, span.high));
+        fr_polygon_clip(&part, (fr_point){axis == 0, axis == 1, axis == 2},
+                        fmin(range.high, span.high));
         fr_polygon_clip(&part, (fr_point){-(axis == 0), -(axis == 1), -(axis == 2)},
                         -fmax(range.low, span.low));
     }
@@ -121,7 +133,8 @@ static int overlap(const fr_samples *samples, const fr_covers *covers, fr_index 
         if (high < low - slack)
             return FR_NONE;
         const double middle = fmin(fmax((low + high) / 2, own.low), own.high);
-        common->along[axis] = high > low + slack ? (fr_range){low, high} : (fr_range){middle, middle};
+        common->along[axis] =
+            high > low + slack ? (fr_range){low, high} : (fr_range){middle, middle};
         rank += high > low + slack;
         *whole &= low < own.low + slack && high > own.high - slack;
     }
@@ -141,7 +154,8 @@ static void collect_inside(collector *state, const fr_region *box, int order, do
             station.weight *= span > 0 ? span * rule.weights[rest % order] : 1;
             rest /= span > 0 ? order : 1;
         }
-        if (fr_piece_holds(state->covers, state->like.piece, station.at, margin, state->like.inside))
+        if (fr_piece_holds(state->covers, state->like.piece, station.at, margin,
+                           state->like.inside))
             collect(state, &station);
     }
 }
@@ -179,7 +193,8 @@ static void collect_corners(fr_samples *samples, const fr_covers *covers, double
 }
 
 /* The ends of the pixels' solid stand for those of the exact shapes. */
-static fr_range exact_range(fr_range range, const fr_covers *covers, const fr_study *study, int axis)
+static fr_range exact_range(fr_range range, const fr_covers *covers, const fr_study *study,
+                            int axis)
 {
     const double pixel = covers->pixel[axis];
     const double near = fr_section_number(fr_study_section(study, "tree"), "min", 1);
@@ -193,9 +208,11 @@ static fr_range exact_range(fr_range range, const fr_covers *covers, const fr_st
     }
     double ends[] = {range.low + FR_SLACK, range.high - FR_SLACK};
     for (int i = 0; i < 2; i++) {
-        if (fabs(ends[i] - study->scan.solid_low[axis]) < FR_SLACK && fabs(solid.low / pixel - ends[i]) < near - FR_SLACK)
+        if (fabs(ends[i] - study->scan.solid_low[axis]) < FR_SLACK &&
+            fabs(solid.low / pixel - ends[i]) < near - FR_SLACK)
             ends[i] = solid.low / pixel;
-        else if (fabs(ends[i] - study->scan.solid_high[axis]) < FR_SLACK && fabs(solid.high / pixel - ends[i]) < near - FR_SLACK)
+        else if (fabs(ends[i] - study->scan.solid_high[axis]) < FR_SLACK &&
+                 fabs(solid.high / pixel - ends[i]) < near - FR_SLACK)
             ends[i] = solid.high / pixel;
         else if (fabs(ends[i] - round(ends[i])) < FR_SLACK)
             ends[i] = round(ends[i]);
@@ -243,9 +260,10 @@ fr_status fr_samples_find(fr_samples *samples, const fr_covers *covers, const fr
         return FR_NO_MEMORY;
     const fr_region solid = fr_scan_extent(&study->scan);
     if (samples->count == 0)
-        return FR_REFUSE("%s meets no solid that carries load\nthe solid spans x=%g..%g y=%g..%g mm, with y up",
-                         place->label, solid.along[0].low, solid.along[0].high, solid.along[1].low,
-                         solid.along[1].high);
+        return FR_REFUSE(
+            "%s meets no solid that carries load\nthe solid spans x=%g..%g y=%g..%g mm, with y up",
+            place->label, solid.along[0].low, solid.along[0].high, solid.along[1].low,
+            solid.along[1].high);
     return FR_OK;
 }
 

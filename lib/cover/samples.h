@@ -27,7 +27,11 @@ fr_status fr_samples_find(fr_samples *samples, const fr_covers *covers, const fr
                           const fr_study *study);
 
 /* Adds one side of a face, with the normal pointing out of that side. */
-fr_status fr_samples_add_face(fr_samples *samples, const fr_covers *covers, fr_index face, int side);
+fr_status fr_samples_add_face(fr_samples *samples, const fr_covers *covers, fr_index face,
+                              int side);
+
+/* The first side again, with the fewest points that pass a uniform traction on exactly. */
+fr_status fr_samples_add_sparse_face(fr_samples *samples, const fr_covers *covers, fr_index face);
 
 void fr_samples_free(fr_samples *samples);
 

@@ -25,12 +25,13 @@ typedef struct {
     fr_index start[4];
 } company;
 
-static bool wants_split(const fr_cutting *cutting, const fr_tip *tip, const fr_region *box, int level)
+static bool wants_split(const fr_cutting *cutting, const fr_tip *tip, const fr_region *box,
+                        int level)
 {
     double away[2];
     for (int axis = 0; axis < 2; axis++)
-        away[axis] = fmax(0, fmax(box->along[axis].low - tip->at[axis],
-                                  tip->at[axis] - box->along[axis].high));
+        away[axis] = fmax(
+            0, fmax(box->along[axis].low - tip->at[axis], tip->at[axis] - box->along[axis].high));
     const double side = fr_boxes_side(&cutting->boxes, level);
     return level > 0 && side > 1.01 * tip->cell && hypot(away[0], away[1]) < 0.999 * GRADING * side;
 }
@@ -45,10 +46,12 @@ static fr_status narrow(walker *state, fr_id box, company *near)
         for (fr_index i = wide.start[kind]; i < wide.start[kind + 1]; i++) {
             const fr_id item = state->near.items[i];
             const bool meets =
-                kind == 0 ? fr_stroke_meets(&cutting->outline.strokes[item], &region, -cutting->rounding)
-                : kind == 1 ? fr_wall_is_near(&cutting->walls.items[item], &region, 1e3 * cutting->rounding)
-                            : wants_split(cutting, &cutting->covers->tips[item], &region,
-                                          cutting->boxes.items[box].level);
+                kind == 0
+                    ? fr_stroke_meets(&cutting->drawing.strokes[item], &region, -cutting->rounding)
+                : kind == 1
+                    ? fr_wall_is_near(&cutting->walls.items[item], &region, 1e3 * cutting->rounding)
+                    : wants_split(cutting, &cutting->covers->tips[item], &region,
+                                  cutting->boxes.items[box].level);
             if (meets && !FR_PUSH(state->near, item))
                 return FR_NO_MEMORY;
         }
@@ -64,7 +67,7 @@ static fr_status cut_plane_cell(walker *state, fr_id box, const company *near)
     for (fr_index i = near->start[0]; i < near->start[2]; i++) {
         fr_stroke stroke = {0};
         if (i < near->start[1]) {
-            stroke = cutting->outline.strokes[state->near.items[i]];
+            stroke = cutting->drawing.strokes[state->near.items[i]];
         } else {
             const fr_wall *wall = &cutting->walls.items[state->near.items[i]];
             memcpy(stroke.from, wall->crack->points[wall->segment], sizeof stroke.from);
@@ -120,8 +123,9 @@ static fr_status walk(walker *state, fr_id box, company near)
     const bool painted = near.start[1] > near.start[0];
     if (own.first_child == FR_NONE && (painted || own.phase != FR_VOID)) {
         /* An exact edge takes in slivers of what the pixels left void. */
-        const bool too_large = own.phase == FR_VOID && (overhangs || 1 << own.level >> boxes->pixel_level >
-                                                                         state->cutting->outline.block);
+        const bool too_large =
+            own.phase == FR_VOID &&
+            (overhangs || 1 << own.level >> boxes->pixel_level > state->cutting->drawing.block);
         FR_TRY(too_large || near.start[3] > near.start[2] ? fr_boxes_split(boxes, box)
                                                           : cut_cell(state, box, &near));
     }
@@ -137,9 +141,10 @@ fr_status fr_cut_cells(fr_cutting *cutting)
     FR_OWNED(walker_free) walker state = {.cutting = cutting};
     fr_walls_free(&cutting->walls);
     fr_lists_free(&cutting->near_walls);
-    cutting->atoms.count = cutting->patches.count = cutting->bounds.count = cutting->contacts.count = 0;
+    cutting->atoms.count = cutting->patches.count = cutting->bounds.count =
+        cutting->contacts.count = 0;
     FR_TRY(fr_walls_list(&cutting->walls, &cutting->covers->cracks));
-    const fr_index counts[] = {cutting->outline.stroke_count, cutting->walls.count,
+    const fr_index counts[] = {cutting->drawing.stroke_count, cutting->walls.count,
                                cutting->covers->tip_count};
     company all = {0};
     for (int kind = 0; kind < 3; kind++) {

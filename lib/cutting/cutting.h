@@ -7,7 +7,7 @@
 #define FR_CUTTING_CUTTING_H
 
 #include "cover/covers.h"
-#include "cutting/outline.h"
+#include "cutting/drawing.h"
 
 /* normal . x <= offset */
 typedef struct {
@@ -58,7 +58,7 @@ typedef struct {
     fr_study *study;
     double rounding; /* mm; what is thinner does not exist */
     fr_boxes boxes;
-    fr_outline outline;
+    fr_drawing drawing;
     fr_walls walls;
     fr_lists near_walls;
     FR_ARRAY(fr_atom, atoms);
@@ -73,7 +73,7 @@ typedef struct {
 fr_status fr_cut_cells(fr_cutting *cutting);
 
 /* These make the atoms of one cell, and the contacts among them. Those in 2D take their phases from
- * the outline if `painted`. */
+ * the drawing if `painted`. */
 fr_status fr_cut_slabs(fr_cutting *cutting, fr_id box, const fr_stroke *strokes, fr_index count,
                        bool painted);
 fr_status fr_cut_wedges(fr_cutting *cutting, fr_id box);
@@ -106,7 +106,7 @@ fr_status fr_tips_find(fr_cutting *cutting, bool *changed);
 void fr_tips_prune(fr_cutting *cutting);
 
 /* Makes the covers' pieces and faces anew. */
-fr_status fr_pieces_gather(fr_cutting *cutting);
+fr_status fr_atoms_gather(fr_cutting *cutting);
 
 /* The point by which the basis knows an atom's side of a crack. */
 void fr_atom_inside(const fr_cutting *cutting, fr_id atom, fr_point inside);

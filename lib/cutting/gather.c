@@ -5,14 +5,16 @@
 
 #include <math.h>
 
-/* Returns how many there are. `inner` marks the cells in which a crack's sides must be told apart. */
+/* Returns how many there are. `inner` marks the cells in which a crack's sides must be told apart.
+ */
 static fr_id number_pieces(fr_cutting *cutting, fr_id *sets, bool *inner)
 {
     fr_atom *atoms = cutting->atoms.items;
     fr_sets_start(sets, cutting->atoms.count);
     for (fr_index i = 0; i < cutting->contacts.count; i++) {
         const fr_contact *contact = &cutting->contacts.items[i];
-        if (contact->atoms[1] == FR_NONE || atoms[contact->atoms[0]].box != atoms[contact->atoms[1]].box)
+        if (contact->atoms[1] == FR_NONE ||
+            atoms[contact->atoms[0]].box != atoms[contact->atoms[1]].box)
             continue;
         if (fr_contact_joins(cutting, contact))
             fr_sets_join(sets, contact->atoms[0], contact->atoms[1]);
@@ -22,7 +24,9 @@ static fr_id number_pieces(fr_cutting *cutting, fr_id *sets, bool *inner)
     fr_id count = 0;
     for (fr_id atom = 0; atom < cutting->atoms.count; atom++) {
         const fr_id root = fr_sets_root(sets, atom);
-        atoms[atom].piece = atoms[atom].phase == FR_VOID ? FR_NONE : root == atom ? count++ : atoms[root].piece;
+        atoms[atom].piece = atoms[atom].phase == FR_VOID ? FR_NONE
+                            : root == atom               ? count++
+                                                         : atoms[root].piece;
     }
     return count;
 }
@@ -91,7 +95,7 @@ static void add_face(fr_cutting *cutting, const fr_contact *contact)
     covers->facets[covers->face_count++] = facet;
 }
 
-fr_status fr_pieces_gather(fr_cutting *cutting)
+fr_status fr_atoms_gather(fr_cutting *cutting)
 {
     fr_covers *covers = cutting->covers;
     FR_SCOPED fr_id *sets = NULL;
@@ -102,7 +106,8 @@ fr_status fr_pieces_gather(fr_cutting *cutting)
     const fr_index count = covers->piece_count = number_pieces(cutting, sets, inner);
     if (!FR_NEW(covers->boxes, count) || !FR_NEW(covers->phases, count) ||
         (covers->tree.greys != NULL && !FR_NEW(covers->greys, count)) ||
-        !FR_NEW(covers->patch_starts, count + 1) || !FR_NEW(covers->faces, cutting->patches.count) ||
+        !FR_NEW(covers->patch_starts, count + 1) ||
+        !FR_NEW(covers->faces, cutting->patches.count) ||
         !FR_NEW(covers->facets, cutting->patches.count))
         return FR_NO_MEMORY;
     FR_TRY(describe_pieces(cutting, inner));

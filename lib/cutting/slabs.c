@@ -64,7 +64,8 @@ static void cross_line(slicer *state, const fr_stroke *line, const fr_stroke *ot
     const double foot = (offset[0] * x + offset[1] * y) / length;
     const double aside = fabs(offset[0] * y - offset[1] * x) / length;
     const double depth = other->radius - aside;
-    const double half = depth > state->cutting->rounding ? sqrt(depth * (other->radius + aside)) : 0;
+    const double half =
+        depth > state->cutting->rounding ? sqrt(depth * (other->radius + aside)) : 0;
     for (int sign = -1; depth > -state->cutting->rounding && sign <= 1; sign += 2)
         add_on_line(state, line, (foot + sign * half) / length);
 }
@@ -122,7 +123,8 @@ static double height_of(const fr_stroke *stroke, int half, double x, double roun
         return stroke->from[1] + (stroke->to[1] - stroke->from[1]) *
                                      fmin(fmax(away / (stroke->to[0] - stroke->from[0]), 0), 1);
     const double depth = stroke->radius - fabs(away);
-    return stroke->from[1] + (depth > rounding ? half * sqrt(depth * (stroke->radius + fabs(away))) : 0);
+    return stroke->from[1] +
+           (depth > rounding ? half * sqrt(depth * (stroke->radius + fabs(away))) : 0);
 }
 
 static fr_status add_rung(slicer *state, const fr_stroke *stroke, int half, fr_range slab)
@@ -142,8 +144,9 @@ static fr_status add_rung(slicer *state, const fr_stroke *stroke, int half, fr_r
     if (own.mean < rise.low + rounding || own.mean > rise.high - rounding)
         return FR_OK;
     if (stroke->radius > 0)
-        own.bend = half * asin(fmin(0.75, hypot(slab.high - slab.low, own.heights[4] - own.heights[0]) /
-                                           (2 * stroke->radius)));
+        own.bend =
+            half * asin(fmin(0.75, hypot(slab.high - slab.low, own.heights[4] - own.heights[0]) /
+                                       (2 * stroke->radius)));
     if (!FR_PUSH(state->rungs, own))
         return FR_NO_MEMORY;
     rung *place = state->rungs.items + state->rungs.count - 1;
@@ -170,14 +173,18 @@ static fr_status add_atom(slicer *state, fr_range slab, const rung *below, const
     /* Two strokes may touch in the middle. */
     int widest = 2;
     for (int i = 1; i < 4; i += 2)
-        if (above->heights[i] - below->heights[i] > 2 * (above->heights[widest] - below->heights[widest]))
+        if (above->heights[i] - below->heights[i] >
+            2 * (above->heights[widest] - below->heights[widest]))
             widest = i;
-    fr_atom atom = {state->box, .phase = box->phase, .grey = box->grey,
-                    .first_patch = (fr_id)cutting->patches.count, .patch_count = 1,
+    fr_atom atom = {state->box,
+                    .phase = box->phase,
+                    .grey = box->grey,
+                    .first_patch = (fr_id)cutting->patches.count,
+                    .patch_count = 1,
                     .centre = {slab.low + (slab.high - slab.low) * widest / 4,
                                (below->heights[widest] + above->heights[widest]) / 2}};
     if (state->painted)
-        atom.phase = fr_outline_phase(&cutting->outline, &cutting->boxes, atom.centre, &atom.grey);
+        atom.phase = fr_drawing_phase(&cutting->drawing, &cutting->boxes, atom.centre, &atom.grey);
     return FR_PUSH(cutting->patches, patch) && FR_PUSH(cutting->atoms, atom) ? FR_OK : FR_NO_MEMORY;
 }
 
@@ -197,7 +204,8 @@ static fr_status fill_slab(slicer *state, fr_range slab)
             continue;
         FR_TRY(add_atom(state, slab, &below, above));
         const fr_id atom = (fr_id)cutting->atoms.count - 1;
-        const fr_patch bottom = {{{slab.low, below.heights[0]}, {slab.high, below.heights[4]}}, {below.bend}};
+        const fr_patch bottom = {{{slab.low, below.heights[0]}, {slab.high, below.heights[4]}},
+                                 {below.bend}};
         if (atom > first)
             FR_TRY(fr_contact_add(cutting, atom, atom - 1, &bottom));
         below = *above;
@@ -215,7 +223,8 @@ static fr_range side_of(const fr_cutting *cutting, fr_id atom, int axis, int sig
     const int first = (sign > 0) << axis;
     const double *from = patch->corners[first];
     const double *to = patch->corners[first | 1 << (1 - axis)];
-    const bool there = from[axis] == place && to[axis] == place && (axis == 0 || patch->bends[sign > 0] == 0);
+    const bool there =
+        from[axis] == place && to[axis] == place && (axis == 0 || patch->bends[sign > 0] == 0);
     return there ? (fr_range){from[1 - axis], to[1 - axis]} : (fr_range){INFINITY, -INFINITY};
 }
 
@@ -225,13 +234,15 @@ void fr_slab_rim(const fr_cutting *cutting, fr_id atom, fr_id other, int axis, i
     const double place = window->along[axis].low;
     fr_range range = window->along[1 - axis];
     for (int i = 0; i < (other != FR_NONE ? 2 : 1); i++) {
-        const fr_range side = side_of(cutting, i == 0 ? atom : other, axis, i == 0 ? sign : -sign, place);
+        const fr_range side =
+            side_of(cutting, i == 0 ? atom : other, axis, i == 0 ? sign : -sign, place);
         range = (fr_range){fmax(range.low, side.low), fmin(range.high, side.high)};
     }
     rim->count = range.high > range.low ? 2 : 0;
     for (int end = 0; end < 2; end++) {
         rim->corners[end][axis] = place;
-        rim->corners[end][1 - axis] = (end == 1) == ((sign > 0) == (axis == 0)) ? range.high : range.low;
+        rim->corners[end][1 - axis] =
+            (end == 1) == ((sign > 0) == (axis == 0)) ? range.high : range.low;
         rim->corners[end][2] = 0;
     }
 }
@@ -239,8 +250,9 @@ void fr_slab_rim(const fr_cutting *cutting, fr_id atom, fr_id other, int axis, i
 fr_status fr_cut_slabs(fr_cutting *cutting, fr_id box, const fr_stroke *strokes, fr_index count,
                        bool painted)
 {
-    FR_OWNED(slicer_free) slicer state = {cutting, box, fr_boxes_region(&cutting->boxes, box),
-                                          painted, strokes, .stroke_count = count};
+    FR_OWNED(slicer_free)
+    slicer state = {cutting, box,     fr_boxes_region(&cutting->boxes, box),
+                    painted, strokes, .stroke_count = count};
     FR_TRY(find_events(&state));
     fr_region seam = state.region;
     fr_id before = (fr_id)cutting->atoms.count;

@@ -7,12 +7,18 @@
 
 #include <string.h>
 
+/* Functions on slivers and around tips can be nearly alike, or wholly. The factor then needs a
+ * heavier diagonal, whose effect the iteration takes out again. */
+#define LEAST_SHIFT 1e-14
+#define MOST_SHIFT 1e-7
+
 typedef struct {
     const fr_model *model;
     const fr_held *held;
     fr_lists node_cells;
     fr_lists graph;
     fr_cholesky *cholesky;
+    double shift; /* of the diagonal, as a share of it */
 } direct;
 
 /* Adds one cell to the column of one of its node's unknowns. */
@@ -44,9 +50,8 @@ static void add_cell(const direct *self, double *column, fr_id node, int axis, f
     }
 }
 
-static fr_status renew(void *state, const double *scales)
+static fr_status factor(const direct *self, const double *scales)
 {
-    direct *self = state;
     const fr_mesh *mesh = &self->model->mesh;
 #pragma omp parallel for
     for (fr_id node = 0; node < (fr_id)mesh->node_count; node++) {
@@ -63,9 +68,21 @@ static fr_status renew(void *state, const double *scales)
                  i++)
                 add_cell(self, column, node, axis, self->node_cells.items[i],
                          scales[self->node_cells.items[i]]);
+            column[length - 1] *= 1 + self->shift;
         }
     }
     return fr_cholesky_factor(self->cholesky);
+}
+
+static fr_status renew(void *state, const double *scales)
+{
+    direct *self = state;
+    fr_status status = factor(self, scales);
+    while (status == FR_BAD_INPUT && self->shift > 0 && self->shift < MOST_SHIFT) {
+        self->shift *= 100;
+        status = factor(self, scales);
+    }
+    return status;
 }
 
 static double solve(void *state, const double *residual, double size, double *correction)
@@ -94,7 +111,8 @@ fr_status fr_direct_create(fr_approximate *approximate, const fr_operator *cellw
     direct *self = NULL;
     if (!FR_NEW(self, 1))
         return FR_NO_MEMORY;
-    *self = (direct){.model = cellwise->model, .held = held};
+    *self = (direct){
+        .model = cellwise->model, .held = held, .shift = mesh->covers != NULL ? LEAST_SHIFT : 0};
     *approximate = (fr_approximate){self, renew, solve, release, 0, NULL};
     FR_TRY(fr_lists_invert(&self->node_cells, &mesh->cells, mesh->node_count));
     FR_TRY(fr_lists_neighbours(&self->graph, &mesh->cells, &self->node_cells));

@@ -108,7 +108,7 @@ static fr_status apply_places(builder *state)
     return fr_text_status(&loading->probe_names);
 }
 
-static fr_status classify(fr_loading *loading, int dimension)
+fr_status fr_loading_classify(fr_loading *loading, int dimension)
 {
     bool pushes = false;
     for (fr_index i = 0; i < loading->displacements.count; i++) {
@@ -127,6 +127,16 @@ static fr_status classify(fr_loading *loading, int dimension)
     return FR_OK;
 }
 
+fr_status fr_loading_list_held(fr_loading *loading)
+{
+    loading->held.count = loading->displacements.count;
+    if (!FR_NEW(loading->held.unknowns, loading->held.count))
+        return FR_NO_MEMORY;
+    for (fr_index i = 0; i < loading->held.count; i++)
+        loading->held.unknowns[i] = loading->displacements.items[i].unknown;
+    return FR_OK;
+}
+
 static fr_status build(builder *state)
 {
     fr_loading *loading = state->loading;
@@ -138,15 +148,10 @@ static fr_status build(builder *state)
     FR_TRY(apply_places(state));
     fr_specimen_check_ends(&state->places, state->study);
     FR_TRY(fr_add_weight(&loading->forces, state->mesh, state->study));
-    FR_TRY(classify(loading, state->mesh->dimension));
+    FR_TRY(fr_loading_classify(loading, state->mesh->dimension));
     loading->first_pin = loading->displacements.count;
     FR_TRY(fr_stop_rigid_motion(loading, state->mesh, &state->study->scan));
-    loading->held.count = loading->displacements.count;
-    if (!FR_NEW(loading->held.unknowns, loading->held.count))
-        return FR_NO_MEMORY;
-    for (fr_index i = 0; i < loading->held.count; i++)
-        loading->held.unknowns[i] = loading->displacements.items[i].unknown;
-    return FR_OK;
+    return fr_loading_list_held(loading);
 }
 
 fr_status fr_loading_build(fr_loading *loading, const fr_mesh *mesh, fr_study *study)

@@ -39,6 +39,12 @@ static inline int fr_loading_axis(const fr_loading *loading, const fr_scan *scan
     return loading->test_axis != FR_NONE ? loading->test_axis : fr_scan_longest_axis(scan);
 }
 
+/* Sets `moves` and `has_constant`, and refuses a loading without a load. */
+fr_status fr_loading_classify(fr_loading *loading, int dimension);
+
+/* Lists the unknowns of all displacements as held. */
+fr_status fr_loading_list_held(fr_loading *loading);
+
 fr_status fr_load_terms_add(fr_load_terms *terms, fr_load_term term);
 
 /* The sum of scaled * vector. */

@@ -286,7 +286,16 @@ static fr_status build(mesher *state, fr_study *study)
 
 fr_status fr_mesh_build(fr_mesh *mesh, const fr_tree *tree, fr_study *study)
 {
-    return fr_mesh_rebuild(mesh, tree, NULL, study);
+    const bool cracked = fr_study_section(study, "crack") != NULL;
+    if (fr_element_of(study) == FR_ELEMENT_SBFEM)
+        return !cracked
+                   ? fr_mesh_rebuild(mesh, tree, NULL, study)
+                   : FR_REFUSE(
+                         "a [crack] needs covers, but [mesh] element = sbfem\nuse nmm4 or nmm9");
+    FR_OWNED(fr_cracks_free) fr_cracks cracks = {0};
+    FR_TRY(fr_cracks_read(&cracks, study));
+    FR_TRY(fr_study_assume(study, "mesh", "", "the case has cracks", "element=nmm4"));
+    return fr_mesh_cut(mesh, tree, &cracks, study);
 }
 
 fr_status fr_mesh_rebuild(fr_mesh *mesh, const fr_tree *tree, const fr_mesh *earlier,

@@ -8,6 +8,12 @@
 
 static void whole_centre(const fr_mesh *mesh, fr_index cell, double centre[FR_AXES])
 {
+    if (mesh->covers != NULL) {
+        const double *box = mesh->covers->boxes[cell];
+        for (int axis = 0; axis < FR_AXES; axis++)
+            centre[axis] = axis < mesh->dimension ? box[axis] + box[FR_AXES] / 2 : 0;
+        return;
+    }
     const fr_id *nodes = fr_lists_at(&mesh->cells, cell);
     const double *first = fr_mesh_position(mesh, nodes[0]);
     const double *opposite = fr_mesh_position(mesh, nodes[mesh->dimension == 2 ? 2 : 6]);
@@ -17,6 +23,10 @@ static void whole_centre(const fr_mesh *mesh, fr_index cell, double centre[FR_AX
 
 void fr_mesh_centre(const fr_mesh *mesh, fr_index cell, double centre[FR_AXES])
 {
+    if (mesh->covers != NULL) {
+        memcpy(centre, mesh->covers->extents[cell].centre, sizeof(fr_point));
+        return;
+    }
     whole_centre(mesh, cell, centre);
     const double *corner =
         fr_mesh_position(mesh, fr_lists_at(&mesh->cells, cell)[cell % mesh->parts]);
@@ -39,14 +49,16 @@ double fr_mesh_whole_box(const fr_mesh *mesh, fr_index cell, double corner[FR_AX
 
 double fr_mesh_box(const fr_mesh *mesh, fr_index cell, double corner[FR_AXES])
 {
+    if (mesh->parts == 1)
+        return fr_mesh_whole_box(mesh, cell, corner);
     fr_mesh_centre(mesh, cell, corner);
-    return box_around(corner, mesh->cell_size[cell] / (mesh->parts > 1 ? 2.0 : 1), mesh->dimension);
+    return box_around(corner, mesh->cell_size[cell] / 2.0, mesh->dimension);
 }
 
 double fr_mesh_smallest_cell(const fr_mesh *mesh)
 {
     float smallest = INFINITY;
-    for (fr_index cell = 0; cell < mesh->cells.count; cell++)
+    for (fr_index cell = 0; cell < fr_mesh_solid_cells(mesh); cell++)
         smallest = mesh->cell_size[cell] < smallest ? mesh->cell_size[cell] : smallest;
     return smallest;
 }
@@ -203,6 +215,10 @@ fr_status fr_mesh_take(fr_mesh *mesh, const fr_study *study, fr_bundle *bundle, 
     mesh->dimension = study->scan.dimension;
     mesh->node_count = cells->count = FR_ANY_ROWS;
     FR_TRY(fr_bundle_take_row(bundle, "dropped", FR_F64, 1, &mesh->dropped));
+    if (fr_section_choice(fr_study_section(study, "mesh"), "element", 0) != FR_ELEMENT_SBFEM) {
+        cells->count = 0;
+        return fr_mesh_take_covers(mesh, study, bundle);
+    }
     FR_TRY(fr_bundle_take(bundle, "node.position", FR_F64, &mesh->node_count, mesh->dimension,
                           &mesh->positions));
     FR_TRY(take_shapes(mesh, bundle));
@@ -264,6 +280,8 @@ fr_status fr_mesh_write_arrays(const fr_mesh *mesh, const fr_writer *writer)
 {
     const fr_lists *cells = &mesh->cells;
     fr_writer_numbers(writer, "dropped", FR_F64, 1, 1, &mesh->dropped);
+    if (mesh->covers != NULL)
+        return fr_covers_write(mesh->covers, writer);
     fr_writer_numbers(writer, "node.position", FR_F64, mesh->node_count, mesh->dimension,
                       mesh->positions);
     FR_TRY(write_shapes(mesh, writer));
@@ -287,6 +305,9 @@ fr_status fr_mesh_write(const fr_mesh *mesh, const fr_study *study, const fr_wri
 
 void fr_mesh_free(fr_mesh *mesh)
 {
+    if (mesh->covers != NULL)
+        fr_covers_free(mesh->covers);
+    free(mesh->covers);
     free(mesh->positions);
     free(mesh->shapes);
     fr_lists_free(&mesh->cells);

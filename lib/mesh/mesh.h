@@ -3,6 +3,7 @@
 #define FR_MESH_MESH_H
 
 #include "base/lists.h"
+#include "cover/covers.h"
 #include "mesh/frame.h"
 #include "mesh/shape.h"
 #include "tree/tree.h"
@@ -23,6 +24,9 @@ typedef struct {
     int parts;      /* of each cell, one for each material point. Each has its own row in the arrays
                        above */
     double dropped; /* the volume of the tree that is not here */
+    /* NULL for scaled boundary cells. Else the cells are its pieces and joints, and there are no
+     * positions or shapes. Joints have the phase after the last. */
+    fr_covers *covers;
 } fr_mesh;
 
 /* Keeps the solid that faces join to both the supports and the load. */
@@ -31,6 +35,19 @@ fr_status fr_mesh_build(fr_mesh *mesh, const fr_tree *tree, fr_study *study);
 /* The same, and the shapes of an earlier mesh of the scan keep their numbers. It may be NULL. */
 fr_status fr_mesh_rebuild(fr_mesh *mesh, const fr_tree *tree, const fr_mesh *earlier,
                           fr_study *study);
+
+/* Covers, for these cracks in place of the case's. */
+fr_status fr_mesh_cut(fr_mesh *mesh, const fr_tree *tree, const fr_cracks *cracks, fr_study *study);
+
+/* Derives the other arrays from `covers`. It keeps `cells` if they have been listed. */
+fr_status fr_mesh_show_covers(fr_mesh *mesh, const fr_study *study);
+fr_status fr_mesh_take_covers(fr_mesh *mesh, const fr_study *study, fr_bundle *bundle);
+
+/* The cells without the joints. */
+static inline fr_index fr_mesh_solid_cells(const fr_mesh *mesh)
+{
+    return mesh->covers != NULL ? mesh->covers->piece_count : mesh->cells.count;
+}
 
 static inline const double *fr_mesh_position(const fr_mesh *mesh, fr_index node)
 {
@@ -53,7 +70,8 @@ fr_status fr_mesh_split_cells(fr_mesh *mesh);
 /* Of the part; with z = 0 in 2D. */
 void fr_mesh_centre(const fr_mesh *mesh, fr_index cell, double centre[FR_AXES]);
 
-/* These return the size and the lowest corner: of the whole cell, and of the part. */
+/* These return the size and the lowest corner: of the whole cell, and of the part. Joints have
+ * none. */
 double fr_mesh_whole_box(const fr_mesh *mesh, fr_index cell, double corner[FR_AXES]);
 double fr_mesh_box(const fr_mesh *mesh, fr_index cell, double corner[FR_AXES]);
 
@@ -62,6 +80,8 @@ double fr_mesh_smallest_cell(const fr_mesh *mesh);
 /* Of the part, in pixels. */
 static inline double fr_mesh_volume(const fr_mesh *mesh, fr_index cell)
 {
+    if (mesh->covers != NULL)
+        return mesh->covers->extents[cell].volume;
     const double size = mesh->cell_size[cell];
     return size * size * (mesh->dimension == 3 ? size : 1) / mesh->parts;
 }

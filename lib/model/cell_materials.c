@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "case/formula.h"
+#include "material/interface.h"
 #include "material/length.h"
 #include "material/noise.h"
 #include "tree/detail.h"
@@ -106,6 +107,11 @@ static fr_status draw_strengths(fr_cell_materials *materials, const fr_section *
 
 void fr_cell_material_vary(const fr_cell_materials *materials, fr_index cell, fr_material *material)
 {
+    const fr_index joint = cell - fr_mesh_solid_cells(materials->mesh);
+    if (joint >= 0) {
+        *material = materials->interfaces[materials->mesh->covers->joints[joint].crack];
+        return;
+    }
     const fr_material *phase = fr_phase_material(materials, cell);
     *material = *phase;
     material->young = fr_cell_young(materials, cell);
@@ -160,6 +166,47 @@ static bool warn_if_coarse(double largest, const fr_section *phase, fr_study *st
     return true;
 }
 
+/* The least modulus over size among the cells along the cracks. */
+static double softest_cell(const fr_cell_materials *materials)
+{
+    const fr_covers *covers = materials->mesh->covers;
+    double softest = INFINITY;
+    for (const fr_face *face = covers->faces; face < covers->faces + covers->face_count; face++)
+        for (int side = 0; side < 2 && face->crack != FR_NONE; side++)
+            softest = fmin(softest, fr_cell_young(materials, face->pieces[side]) /
+                                        covers->boxes[face->pieces[side]][FR_AXES]);
+    return softest / fr_covers_unit(covers);
+}
+
+static fr_status add_interfaces(fr_cell_materials *materials, fr_study *study)
+{
+    const fr_covers *covers = materials->mesh->covers;
+    if (covers->degree == 2 && materials->can_damage)
+        return FR_REFUSE("phases cannot damage on nmm9, whose smooth weights cannot form a "
+                         "band\nuse nmm4, or law = none");
+    if (covers->joint_count == 0)
+        return FR_OK;
+    const double softest = softest_cell(materials);
+    double *young = NULL;
+    if (!FR_NEW(materials->interfaces, covers->cracks.count) ||
+        !FR_NEW(young, materials->mesh->cells.count))
+        return FR_NO_MEMORY;
+    for (fr_index piece = 0; piece < covers->piece_count; piece++)
+        young[piece] = fr_cell_young(materials, piece);
+    free(materials->young);
+    materials->young = young;
+    materials->varies = true;
+    for (fr_id crack = 0; crack < covers->cracks.count; crack++)
+        FR_TRY(fr_interface_read(&materials->interfaces[crack], &covers->cracks.items[crack],
+                                 softest, study));
+    for (fr_index joint = 0; joint < covers->joint_count; joint++) {
+        young[covers->piece_count + joint] =
+            materials->interfaces[covers->joints[joint].crack].young;
+        materials->can_damage |= covers->joints[joint].kind != FR_JOINT_SPRING;
+    }
+    return FR_OK;
+}
+
 fr_status fr_cell_materials_build(fr_cell_materials *materials, const fr_mesh *mesh,
                                   fr_study *study)
 {
@@ -186,7 +233,7 @@ fr_status fr_cell_materials_build(fr_cell_materials *materials, const fr_mesh *m
         materials->varies |= material->band_size > 0 || materials->weakness != NULL;
         phase++;
     }
-    return FR_OK;
+    return mesh->covers != NULL ? add_interfaces(materials, study) : FR_OK;
 }
 
 static bool is_perfect_block(const fr_cell_materials *materials, const fr_scan *scan)
@@ -205,7 +252,7 @@ fr_status fr_cell_materials_add_flaw(fr_cell_materials *materials, int axis, fr_
 {
     const fr_mesh *mesh = materials->mesh;
     const fr_scan *scan = &study->scan;
-    if (axis == FR_NONE || !materials->can_damage ||
+    if (axis == FR_NONE || !materials->can_damage || fr_study_section(study, "crack") != NULL ||
         fr_phase_material(materials, 0)->fracture_energy == 0 ||
         fr_scan_span_pixels(scan, axis) <= mesh->cell_size[0] || !is_perfect_block(materials, scan))
         return FR_OK;
@@ -234,6 +281,8 @@ void fr_cell_materials_free(fr_cell_materials *materials)
 {
     free(materials->young);
     free(materials->weakness);
+    free(materials->interfaces);
+    materials->interfaces = NULL;
     materials->young = NULL;
     materials->weakness = NULL;
 }

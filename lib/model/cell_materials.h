@@ -12,7 +12,8 @@ typedef struct {
     double *young; /* of each cell; NULL unless a phase has a formula */
     float *
         weakness; /* each cell's strength over its phase's; 0, or NULL for all, if they are equal */
-    bool varies;  /* some cell differs from its phase */
+    fr_material *interfaces; /* of each crack; NULL without joints */
+    bool varies;             /* some cell differs from its phase */
 } fr_cell_materials;
 
 /* Sets only `young`, as stresses need. `phases` must hold the elastic constants. */

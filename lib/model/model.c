@@ -11,6 +11,8 @@ typedef struct {
 
 static int pattern_unknowns(const fr_model *model, fr_index pattern)
 {
+    if (model->mesh.covers != NULL)
+        return model->pattern_nodes[pattern] * model->mesh.dimension;
     return model->mesh.shapes[model->pattern_shape[pattern]].node_count * model->mesh.dimension;
 }
 
@@ -79,8 +81,9 @@ void fr_model_strain(const fr_model *model, fr_index cell, const double *displac
                      double strain[FR_TENSOR])
 {
     const fr_pattern *pattern = fr_model_pattern(model, cell);
-    double local[FR_MAX_CELL_UNKNOWNS] = {0};
+    double local[FR_MOST_POINT_UNKNOWNS];
     double own[FR_TENSOR] = {0};
+    memset(local, 0, (size_t)pattern->unknowns * sizeof *local);
     fr_model_gather(model, cell, displacement, local);
     for (int row = 0; row < fr_tensor_size(model->mesh.dimension); row++) {
         for (int i = 0; i < pattern->unknowns; i++)
@@ -90,41 +93,50 @@ void fr_model_strain(const fr_model *model, fr_index cell, const double *displac
     fr_frame_turn_tensor(model->mesh.cell_frame[cell], own, strain);
 }
 
-static bool is_stiffness(const fr_pattern *pattern)
+/* On covers a point need not strain all its unknowns. */
+static bool is_stiffness(const fr_pattern *pattern, bool covered)
 {
     const int n = pattern->unknowns;
     bool valid = true;
     for (int i = 0; i < n; i++) {
         const double diagonal = pattern->stiffness[i * n + i];
-        valid &= diagonal > 0;
+        valid &= diagonal > 0 || covered;
         for (int j = 0; j < i; j++)
             valid &= fabs(pattern->stiffness[i * n + j] - pattern->stiffness[j * n + i]) <=
-                     1e-9 * diagonal;
+                     1e-9 * fabs(diagonal);
     }
     return valid;
+}
+
+static fr_status take_cell_patterns(fr_model *model, fr_bundle *bundle)
+{
+    fr_mesh *mesh = &model->mesh;
+    model->pattern_count = FR_ANY_ROWS;
+    FR_TRY(fr_bundle_take_ids(bundle, "pattern.shape", &model->pattern_count, mesh->shape_count,
+                              &model->pattern_shape));
+    FR_TRY(fr_bundle_take_ids(bundle, "cell.pattern", &mesh->cells.count, model->pattern_count,
+                              &model->cell_pattern));
+    for (fr_index cell = 0; cell < mesh->cells.count; cell++)
+        if (model->pattern_shape[model->cell_pattern[cell]] != mesh->cell_shape[cell])
+            return FR_INVALID(bundle, "cell %ld has the pattern of another shape", (long)cell);
+    return FR_OK;
 }
 
 fr_status fr_model_take(fr_model *model, const fr_study *study, fr_bundle *bundle)
 {
     fr_mesh *mesh = &model->mesh;
     FR_TRY(fr_mesh_take(mesh, study, bundle, true));
-    model->pattern_count = FR_ANY_ROWS;
-    FR_TRY(fr_bundle_take_ids(bundle, "pattern.shape", &model->pattern_count, mesh->shape_count,
-                              &model->pattern_shape));
+    FR_TRY(mesh->covers != NULL ? fr_model_take_points(model, study, bundle)
+                                : take_cell_patterns(model, bundle));
     array_sizes sizes = total_sizes(model);
     FR_TRY(fr_bundle_take(bundle, "pattern.stiffness", FR_F64, &sizes.stiffness, 1,
                           &model->stiffnesses));
     FR_TRY(fr_bundle_take(bundle, "pattern.strain", FR_F64, &sizes.strain, 1, &model->strains));
-    FR_TRY(fr_bundle_take_ids(bundle, "cell.pattern", &mesh->cells.count, model->pattern_count,
-                              &model->cell_pattern));
     FR_TRY(fr_model_lay_out(model));
     for (fr_index pattern = 0; pattern < model->pattern_count; pattern++)
-        if (!is_stiffness(&model->patterns[pattern]))
+        if (!is_stiffness(&model->patterns[pattern], mesh->covers != NULL))
             return FR_INVALID(bundle, "the stiffness of pattern %ld is not symmetric and positive",
                               (long)pattern);
-    for (fr_index cell = 0; cell < mesh->cells.count; cell++)
-        if (model->pattern_shape[model->cell_pattern[cell]] != mesh->cell_shape[cell])
-            return FR_INVALID(bundle, "cell %ld has the pattern of another shape", (long)cell);
     return fr_weights_take(&model->weights, study, bundle);
 }
 
@@ -132,13 +144,18 @@ fr_status fr_model_write_arrays(const fr_model *model, const fr_writer *writer)
 {
     const array_sizes sizes = total_sizes(model);
     FR_TRY(fr_mesh_write_arrays(&model->mesh, writer));
-    fr_writer_numbers(writer, "parts", FR_I32, 1, 1, &model->mesh.parts);
-    fr_writer_numbers(writer, "pattern.shape", FR_I32, model->pattern_count, 1,
-                      model->pattern_shape);
+    if (model->mesh.covers != NULL) {
+        fr_model_write_points(model, writer);
+    } else {
+        fr_writer_numbers(writer, "parts", FR_I32, 1, 1, &model->mesh.parts);
+        fr_writer_numbers(writer, "pattern.shape", FR_I32, model->pattern_count, 1,
+                          model->pattern_shape);
+    }
     fr_writer_numbers(writer, "pattern.stiffness", FR_F64, sizes.stiffness, 1, model->stiffnesses);
     fr_writer_numbers(writer, "pattern.strain", FR_F64, sizes.strain, 1, model->strains);
-    fr_writer_numbers(writer, "cell.pattern", FR_I32, model->mesh.cells.count, 1,
-                      model->cell_pattern);
+    if (model->mesh.covers == NULL)
+        fr_writer_numbers(writer, "cell.pattern", FR_I32, model->mesh.cells.count, 1,
+                          model->cell_pattern);
     fr_weights_write(&model->weights, writer);
     return FR_OK;
 }
@@ -156,6 +173,7 @@ void fr_model_free(fr_model *model)
     fr_mesh_free(&model->mesh);
     free(model->patterns);
     free(model->pattern_shape);
+    free(model->pattern_nodes);
     free(model->stiffnesses);
     free(model->strains);
     free(model->cell_pattern);

@@ -6,7 +6,7 @@
 #include "mesh/mesh.h"
 #include "nonlocal/weights.h"
 
-enum { FR_MAX_CELL_UNKNOWNS = FR_MAX_SHAPE_NODES * FR_AXES };
+enum { FR_MAX_CELL_UNKNOWNS = FR_MAX_SHAPE_NODES * FR_AXES /* without covers */ };
 
 /* For a cell one pixel wide, of unit modulus and thickness, in its shape's own axes. */
 typedef struct {
@@ -20,7 +20,8 @@ typedef struct {
     fr_index pattern_count;
     fr_pattern *patterns;
     fr_id *pattern_shape;
-    double *stiffnesses; /* of all patterns in turn */
+    fr_id *pattern_nodes; /* in its place, on covers */
+    double *stiffnesses;  /* of all patterns in turn */
     double *strains;
     fr_id *cell_pattern;
     fr_weights weights;
@@ -53,6 +54,13 @@ void fr_model_strain(const fr_model *model, fr_index cell, const double *displac
 
 /* Takes a whole model, mesh included. */
 fr_status fr_model_take(fr_model *model, const fr_study *study, fr_bundle *bundle);
+
+/* On covers: the arrays that name each material point's nodes and pattern. */
+fr_status fr_model_take_points(fr_model *model, const fr_study *study, fr_bundle *bundle);
+void fr_model_write_points(const fr_model *model, const fr_writer *writer);
+
+/* Leaves only the covers, without cells, to be assembled. */
+void fr_model_forget_points(fr_model *model);
 
 fr_status fr_model_write_arrays(const fr_model *model, const fr_writer *writer);
 fr_status fr_model_write(const fr_model *model, const fr_study *study, const fr_writer *writer);

@@ -23,8 +23,13 @@ fr_status fr_average_rules_read(fr_average_rules *rules, fr_sight *sight, const 
     *rules = (fr_average_rules){.local_complement = fr_section_choice(section, "boundary", 0) != 0,
                                 .mesh = mesh};
     if (fr_length_read(study).kind != FR_WEIGHT_GRADIENT) {
-        rules->sight = block ? sight : NULL;
-        return block ? fr_sight_build(sight, mesh, &study->scan) : FR_OK;
+        rules->sight = block || mesh->covers != NULL ? sight : NULL;
+        if (block)
+            FR_TRY(fr_sight_build(sight, mesh, &study->scan));
+        return mesh->covers != NULL
+                   ? fr_sight_add_cracks(sight, &mesh->covers->cracks, &study->scan,
+                                         4 * fr_length_read(study).length)
+                   : FR_OK;
     }
     if (rules->local_complement)
         return FR_REFUSE(
@@ -86,7 +91,8 @@ static fr_status prepare_sums(fr_average *average, const fr_weights *weights,
             weights->pixel, weights->shortest_side, weights->lengths};
         return fr_gradient_build(&average->gradient, &problem, FR_GRADIENT_CHEAPEST);
     }
-    const bool only_pairs = rules->method == FR_SUM_BY_PAIRS || rules->sight != NULL;
+    const bool only_pairs = rules->method == FR_SUM_BY_PAIRS || rules->sight != NULL ||
+                            (rules->mesh != NULL && rules->mesh->covers != NULL);
     const double stencil_cost = only_pairs ? INFINITY
                                            : fr_convolution_plan(&average->convolution, weights,
                                                                  positions, average->count, false);

@@ -61,6 +61,11 @@ fr_status fr_operator_build(fr_operator *cellwise, const fr_model *model, fr_ker
     *cellwise = (fr_operator){.model = model,
                               .kernel = kernel == FR_KERNEL_AUTO ? FR_KERNEL_AVX512 : kernel,
                               .single_unit = model->patterns[0].stiffness[0]};
+    /* The points of covers have few patterns in common, and any number of nodes. */
+    if (model->mesh.covers != NULL) {
+        cellwise->kernel = FR_KERNEL_REFERENCE;
+        return FR_OK;
+    }
     while (!fr_kernel_available(cellwise->kernel))
         cellwise->kernel--;
     FR_TRY(pack_patterns(cellwise));

@@ -28,8 +28,8 @@ static double run_cell(const fr_operator *cellwise, const fr_job *job, fr_id cel
     const fr_pattern *pattern = fr_model_pattern(model, cell);
     const fr_frame *frame = &fr_frames[model->mesh.cell_frame[cell]];
     const int n = pattern->unknowns;
-    fr_index unknown[FR_MAX_CELL_UNKNOWNS];
-    double local[FR_MAX_CELL_UNKNOWNS];
+    fr_index unknown[FR_MOST_POINT_UNKNOWNS];
+    double local[FR_MOST_POINT_UNKNOWNS];
     for (int i = 0; i < n; i++) {
         const fr_index node = fr_lists_at(&model->mesh.cells, cell)[i / dimension];
         unknown[i] = node * dimension + frame->axis[i % dimension];
@@ -71,7 +71,9 @@ double fr_reference_run(const fr_operator *cellwise, const fr_job *job)
                (size_t)fr_mesh_unknowns(mesh) *
                    (job->kind == FR_JOB_FORCES ? sizeof(double) : sizeof(float)));
     double work = 0;
-    for (fr_id cell = 0; cell < mesh->cells.count; cell++) {
+    const fr_index count =
+        job->kind == FR_JOB_STRAINS ? fr_mesh_solid_cells(mesh) : mesh->cells.count;
+    for (fr_id cell = 0; cell < count; cell++) {
         const double energy = run_cell(cellwise, job, cell);
         if (job->kind == FR_JOB_ENERGIES)
             ((double *)job->output)[cell] = energy;

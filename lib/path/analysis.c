@@ -4,6 +4,8 @@
 #include "path/adaptation.h"
 #include "path/crack_checks.h"
 #include "path/elastic.h"
+#include "path/growth.h"
+#include "path/tips.h"
 
 #include <float.h>
 #include <math.h>
@@ -228,6 +230,19 @@ static fr_status copy_earlier(analysis *run, fr_reader *reader, fr_fields *check
     return adaptation->on ? fr_adaptation_enter_mesh(adaptation) : FR_OK;
 }
 
+static fr_status record_tips(analysis *run)
+{
+    const fr_problem *problem = &run->problem;
+    const fr_solution solution = {
+        &problem->materials,        &run->document->study,        1, problem->path.now.point.factor,
+        problem->path.displacement, problem->system.damage.damage};
+    const fr_index last = run->journal.recorder.curve.count - 1;
+    run->document->tips.count = 0;
+    return last >= 0 && problem->built
+               ? fr_tips_record(run->document, &run->journal.recorder, &solution, last)
+               : FR_OK;
+}
+
 static fr_status run_and_close(analysis *run, fr_reader *reader, const fr_writer *writer)
 {
     fr_document *document = run->document;
@@ -257,6 +272,7 @@ static fr_status run_and_close(analysis *run, fr_reader *reader, const fr_writer
     if (run->problem.built)
         fr_path_check_crack(&run->problem.path);
     fr_adaptation_report(&run->adaptation);
+    FR_TRY(record_tips(run));
     document->kind = FR_RESULT;
     document->complete = status == FR_OK;
     FR_TRY(fr_journal_end(&run->journal, document->complete, fr_text_string(&document->reason)));
@@ -267,6 +283,8 @@ static fr_status run_and_close(analysis *run, fr_reader *reader, const fr_writer
 fr_status fr_analysis_run(fr_document *document, fr_reader *reader, const fr_writer *writer,
                           const fr_monitor *monitor)
 {
+    if (fr_study_section(&document->study, "growth") != NULL)
+        return fr_growth_run(document, writer, monitor);
     FR_SCOPED analysis *run = NULL;
     if (!FR_NEW(run, 1))
         return FR_NO_MEMORY;

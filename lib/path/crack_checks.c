@@ -90,7 +90,7 @@ void fr_path_check_crack(const fr_path *path)
     const fr_loading *loading = path->system->loading;
     const int axis = fr_loading_axis(loading, scan);
     const double radius = fr_length_radius(path->study) / scan->pixel[axis];
-    if (!path->system->damage.possible)
+    if (!path->system->damage.possible || fr_study_section(path->study, "crack") != NULL)
         return;
     if (fabs(path->now.point.force) < 0.99 * path->now.peak_force &&
         is_uniform(&path->system->damage, axis, radius))

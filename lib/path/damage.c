@@ -72,6 +72,7 @@ void fr_damage_drive(fr_damage *damage, const double *displacement)
     fr_operator_strains(damage->cellwise, displacement, damage->strained, take_strains, damage);
     for (int i = 0; i < damage->average_count; i++)
         fr_average_apply(&damage->averages[i], damage->driving);
+    fr_cohesion_drive(damage, displacement);
 }
 
 double fr_damage_loading(const fr_damage *damage)
@@ -153,6 +154,7 @@ void fr_damage_try(fr_damage *damage, double stretch)
     if (damage->possible)
         FR_EACH(slice, FR_SLICES, damage->count > PARALLEL_CELLS,
                 try_cells(damage, stretch, slice));
+    fr_cohesion_close(damage, true);
 }
 
 void fr_damage_forget_trial(fr_damage *damage)
@@ -161,11 +163,14 @@ void fr_damage_forget_trial(fr_damage *damage)
     for (fr_index cell = 0; cell < damage->count; cell++)
         damage->scales[cell] =
             (damage->possible ? 1 - damage->damage[cell] : 1) * fr_damage_sound_scale(damage, cell);
+    fr_cohesion_close(damage, false);
 }
 
-static double energy_root(double energy)
+/* Of the energy that damage can release, which that of faces in contact is not. */
+static double energy_root(const fr_damage *damage, fr_index cell, double energy)
 {
-    return sqrt(energy > 0 ? energy / 2 : 0);
+    const fr_index joint = cell - fr_mesh_solid_cells(damage->materials->mesh);
+    return energy > 0 && (joint < 0 || !damage->contacts[joint].trial) ? sqrt(energy / 2) : 0;
 }
 
 /* The integral of the cell's undamaged energy over its damage, taking the energy's root as linear
@@ -208,7 +213,8 @@ fr_damage_account fr_damage_assess(const fr_damage *damage, const double *displa
         for (fr_index cell = fr_slice_start(damage->count, slice); cell < end; cell++) {
             part.stored += damage->scales[cell] * energies[cell] / 2;
             if (damage->possible && damage->driving[cell] > damage->thresholds[cell])
-                part.dissipated += dissipation(damage, cell, energy_root(energies[cell]));
+                part.dissipated +=
+                    dissipation(damage, cell, energy_root(damage, cell, energies[cell]));
         }
         stored[slice] = part.stored;
         dissipated[slice] = part.dissipated;
@@ -219,7 +225,7 @@ fr_damage_account fr_damage_assess(const fr_damage *damage, const double *displa
 static void remember(fr_damage *damage, fr_index cell, double energy)
 {
     damage->last_driving[cell] = (float)damage->driving[cell];
-    damage->last_energy_root[cell] = (float)energy_root(energy);
+    damage->last_energy_root[cell] = (float)energy_root(damage, cell, energy);
 }
 
 double fr_damage_accept(fr_damage *damage, const double *energies)
@@ -227,6 +233,7 @@ double fr_damage_accept(fr_damage *damage, const double *energies)
     double largest = 0;
     if (!damage->possible)
         return largest;
+    fr_cohesion_accept(damage);
 #pragma omp parallel for schedule(static, 512)                                                     \
     reduction(max                                                                                  \
               : largest) if (damage->count > PARALLEL_CELLS)
@@ -244,6 +251,8 @@ double fr_damage_accept(fr_damage *damage, const double *energies)
 void fr_damage_recall(fr_damage *damage, const double *displacement, double *energies)
 {
     fr_damage_drive(damage, displacement);
+    fr_cohesion_accept(damage);
+    fr_cohesion_close(damage, false);
     fr_operator_energies(damage->cellwise, displacement, energies);
     for (fr_index cell = 0; damage->possible && cell < damage->count; cell++)
         remember(damage, cell, energies[cell]);

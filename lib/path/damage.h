@@ -7,6 +7,12 @@
 #include "model/cell_materials.h"
 #include "nonlocal/average.h"
 
+/* Whether the faces at a joint press on each other. */
+typedef struct {
+    bool trial;
+    bool accepted;
+} fr_closure;
+
 typedef struct {
     const fr_operator *cellwise;        /* borrowed */
     const fr_cell_materials *materials; /* borrowed */
@@ -23,6 +29,7 @@ typedef struct {
     float *rates;       /* dissipation for each unit of further strain */
     float *last_driving;
     float *last_energy_root;
+    fr_closure *contacts;            /* of each joint; NULL unless there are some, and damage */
     bool strained[FR_MAX_PHASES];    /* its strain can drive damage somewhere */
     fr_phase measure[FR_MAX_PHASES]; /* a phase whose equivalent strain serves for this one */
     bool one_measure;
@@ -81,6 +88,11 @@ double fr_damage_accept(fr_damage *damage, const double *energies);
 /* After fr_damage_adopt_history: takes this as the accepted displacement. `energies` is work space.
  */
 void fr_damage_recall(fr_damage *damage, const double *displacement, double *energies);
+
+/* These three do for the joints what fr_damage_drive, _try or _forget_trial, and _accept leave. */
+void fr_cohesion_drive(fr_damage *damage, const double *displacement);
+void fr_cohesion_close(fr_damage *damage, bool of_trial);
+void fr_cohesion_accept(fr_damage *damage);
 
 void fr_damage_free(fr_damage *damage);
 

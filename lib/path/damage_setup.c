@@ -39,7 +39,7 @@ static fr_status check_room(fr_damage *damage, const bool member[FR_MAX_PHASES],
         return FR_NO_MEMORY;
     bool calibrated = false;
     bool bounded = false;
-    for (fr_index cell = 0; cell < damage->count; cell++) {
+    for (fr_index cell = 0; cell < fr_mesh_solid_cells(mesh); cell++) {
         share[cell] = member[mesh->cell_phase[cell]];
         calibrated |=
             share[cell] > 0 && fr_phase_material(damage->materials, cell)->fracture_energy > 0;
@@ -48,7 +48,8 @@ static fr_status check_room(fr_damage *damage, const bool member[FR_MAX_PHASES],
     if (!calibrated || !bounded)
         return FR_OK;
     bool all[FR_MAX_PHASES];
-    memset(all, true, sizeof all);
+    for (int phase = 0; phase < FR_MAX_PHASES; phase++)
+        all[phase] = phase < fr_study_phases(study);
     FR_OWNED(fr_average_free) fr_average average = {0};
     FR_TRY(build_average(&average, damage, all, &(fr_average_rules){.mesh = mesh}));
     fr_average_apply(&average, share);
@@ -131,6 +132,9 @@ fr_status fr_damage_create(fr_damage *damage, const fr_operator *cellwise,
          !FR_NEW(damage->rates, count) || !FR_NEW(damage->last_driving, count) ||
          !FR_NEW(damage->last_energy_root, count)))
         return FR_NO_MEMORY;
+    const fr_index joints = count - fr_mesh_solid_cells(materials->mesh);
+    if (damage->possible && joints > 0 && !FR_NEW(damage->contacts, joints))
+        return FR_NO_MEMORY;
     choose_measures(damage, study);
     fr_damage_adopt_history(damage);
     const bool averaged = damage->possible && cellwise->model->weights.scale.kind != FR_WEIGHT_NONE;
@@ -142,6 +146,7 @@ void fr_damage_free(fr_damage *damage)
     for (int i = 0; i < damage->average_count; i++)
         fr_average_free(&damage->averages[i]);
     free(damage->scales);
+    free(damage->contacts);
     free(damage->driving);
     free(damage->history);
     free(damage->damage);

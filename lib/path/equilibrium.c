@@ -109,6 +109,9 @@ static bool renewal_is_due(const fr_system *system, const fr_trial *trial)
 {
     const double cost = system->approximate.renewal_cost;
     const double since = (double)(system->solves - system->solves_at_renewal);
+    /* Faces that have met or parted make another structure. */
+    if (system->damage.contacts != NULL && fr_system_staleness(system) > BLIND)
+        return true;
     if (trial->iterations > 0)
         return fmin(since, trial->iterations) >= RENEWAL_INTERVAL + cost &&
                fr_system_staleness(system) > STALE;

@@ -86,9 +86,10 @@ fr_status fr_journal_restore(fr_journal *journal, const fr_fields *checkpoint)
     if (damage->possible)
         fr_vector_copy(damage->history, checkpoint->history, damage->count);
     fr_damage_adopt_history(damage);
+    fr_damage_recall(damage, path->displacement, system->correction);
     fr_system_residual(system, (fr_load_level){1, path->now.point.factor}, path->displacement);
     fr_vector_copy(path->reactions, system->reactions, system->loading->held.count);
-    fr_damage_recall(damage, path->displacement, system->correction);
+
     journal->solves_recorded = system->solves;
     return forget_the_rest(path);
 }

@@ -64,7 +64,8 @@ static fr_status check(const fr_plan *plan)
 
 fr_status fr_plan_read(fr_plan *plan, const fr_loading *loading, bool can_damage, fr_study *study)
 {
-    if (!can_damage)
+    const bool grows = fr_study_section(study, "growth") != NULL;
+    if (!can_damage && !grows)
         FR_TRY(assume_end(loading, study));
     const fr_section *load = fr_study_section(study, "load");
     const bool has_end = fr_section_has(load, "to");
@@ -83,7 +84,9 @@ fr_status fr_plan_read(fr_plan *plan, const fr_loading *loading, bool can_damage
         plan->control = FR_CONTROL_DISPLACEMENT;
     if (!has_end && (fr_section_has(load, "steps") || fr_section_has(load, "cycles")))
         fr_study_note(study, FR_NOTE, "[load] steps and cycles have no effect without to");
-    if (!has_end)
+    if (has_end && grows)
+        fr_study_note(study, FR_NOTE, "[load] to has no effect with [growth]");
+    if (!has_end && !grows)
         fr_study_note(
             study, FR_ASSUMPTION,
             "that the run ends when the force is below %g%% of its peak ([load] has no 'to')",

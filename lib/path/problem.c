@@ -1,6 +1,7 @@
 #include "path/problem.h"
 
 #include "base/memory.h"
+#include "manifold/manifold.h"
 #include "path/calibration.h"
 
 #include <string.h>
@@ -82,6 +83,13 @@ static fr_status restore_pins(fr_problem *problem, const fr_mesh *mesh)
     return FR_OK;
 }
 
+static fr_status build_loading(fr_problem *problem, fr_study *study)
+{
+    const fr_mesh *mesh = &problem->document->model.mesh;
+    return (mesh->covers != NULL ? fr_manifold_load : fr_loading_build)(&problem->loading, mesh,
+                                                                        study);
+}
+
 static fr_status build_materials(fr_problem *problem, fr_study *study)
 {
     FR_TRY(fr_cell_materials_build(&problem->materials, &problem->document->model.mesh, study));
@@ -106,10 +114,12 @@ fr_status fr_problem_create(fr_problem *problem)
     fr_study *study = &document->study;
     fr_loading *loading = &problem->loading;
     FR_TRY(fr_materials_read(problem->materials.phases, study));
-    FR_TRY(fr_loading_build(loading, &document->model.mesh, study));
+    if (fr_study_adapts(study) && document->model.mesh.covers != NULL)
+        return FR_REFUSE("[adapt] does not work on covers, which refine themselves at crack "
+                         "tips\nremove the section");
+    FR_TRY(fr_document_assemble(document));
+    FR_TRY(build_loading(problem, study));
     FR_TRY(remember_pins(problem, &document->model.mesh));
-    if (document->kind == FR_MESH)
-        FR_TRY(fr_model_assemble(&document->model, study));
     FR_TRY(build_materials(problem, study));
     FR_TRY(fr_plan_read(&problem->plan, loading, problem->materials.can_damage, study));
     problem->guide = problem->plan.probe != NULL ? problem->plan.probe - loading->probes : FR_NONE;
@@ -136,7 +146,7 @@ fr_status fr_problem_enter_mesh(fr_problem *problem)
 {
     const fr_mesh *mesh = &problem->document->model.mesh;
     FR_OWNED(fr_hushed_free) fr_study study = fr_study_hush(&problem->document->study);
-    FR_TRY(fr_loading_build(&problem->loading, mesh, &study));
+    FR_TRY(build_loading(problem, &study));
     FR_TRY(restore_pins(problem, mesh));
     if (problem->guide != FR_NONE)
         problem->plan.probe = &problem->loading.probes[problem->guide];

@@ -49,10 +49,13 @@ fr_status fr_system_create(fr_system *system, const fr_model *model,
                              (fr_kernel)fr_section_choice(solver, "kernel", FR_KERNEL_AUTO)));
     FR_TRY(fr_damage_create(&system->damage, &system->cellwise, materials, study));
     fr_linear_method linear = (fr_linear_method)fr_section_choice(solver, "linear", FR_LINEAR_AUTO);
+    if (linear == FR_LINEAR_MULTIGRID && model->mesh.covers != NULL)
+        return FR_REFUSE("[solver] linear = multigrid does not work on covers\nuse direct or auto");
     if (linear == FR_LINEAR_AUTO) {
-        linear = exact_solves ? FR_LINEAR_DIRECT
-                              : fr_linear_choice(&model->mesh, system->damage.possible,
-                                                 fr_study_adapts(study));
+        linear =
+            exact_solves || model->mesh.covers != NULL
+                ? FR_LINEAR_DIRECT
+                : fr_linear_choice(&model->mesh, system->damage.possible, fr_study_adapts(study));
         system->may_factor = linear == FR_LINEAR_MULTIGRID && fr_factor_is_affordable(&model->mesh);
     }
     FR_TRY(fr_approximate_create(&system->approximate, linear, &system->cellwise,

@@ -44,6 +44,25 @@ typedef struct {
     fr_index damaged; /* cells beyond the threshold when the rule that restarts last acted */
 } fr_mesh_change;
 
+/* Stored as it is. */
+typedef struct {
+    double step;
+    double crack;
+    double x;
+    double y;
+    double known; /* 1 if the two intensities are */
+    double opening;
+    double sliding;
+} fr_tip_reading;
+
+enum { FR_TIP_COLUMNS = sizeof(fr_tip_reading) / sizeof(double) };
+
+typedef struct {
+    fr_index count;
+    fr_index capacity;
+    fr_tip_reading *items; /* by step */
+} fr_tip_readings;
+
 /* `probes` is packed. */
 fr_status fr_curve_start(fr_curve *curve, const fr_text *probes);
 

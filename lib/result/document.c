@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "case/places.h"
+#include "manifold/manifold.h"
 
 #include <string.h>
 #include <strings.h>
@@ -63,6 +64,33 @@ fr_status fr_document_read(fr_document *document, fr_reader *reader)
     return fr_bundle_finish(&bundle);
 }
 
+fr_status fr_document_assemble(fr_document *document)
+{
+    const bool covered = document->model.mesh.covers != NULL;
+    if (document->kind != FR_MESH &&
+        !(document->kind == FR_MODEL && covered && document->loads_changed))
+        return FR_OK;
+    return (covered ? fr_manifold_assemble : fr_model_assemble)(&document->model, &document->study);
+}
+
+static fr_status take_tips(fr_document *document, fr_bundle *bundle)
+{
+    const fr_covers *covers = document->model.mesh.covers;
+    fr_tip_readings *tips = &document->tips;
+    FR_SCOPED fr_tip_reading *readings = NULL;
+    fr_index count = FR_ANY_ROWS;
+    FR_TRY(fr_bundle_take(bundle, "tips", FR_F64, &count, FR_TIP_COLUMNS, &readings));
+    if (!FR_RESERVE(tips->items, tips->capacity, tips->count + count))
+        return FR_NO_MEMORY;
+    for (fr_index i = 0; i < count; i++) {
+        if (covers == NULL || readings[i].crack < 0 || readings[i].crack >= covers->cracks.count ||
+            readings[i].step < 0 || readings[i].step >= (double)document->curve.count)
+            return FR_INVALID(bundle, "a tip belongs to no such crack or step");
+        tips->items[tips->count++] = readings[i];
+    }
+    return FR_OK;
+}
+
 static fr_status take_step(fr_curve *curve, fr_bundle *bundle)
 {
     FR_SCOPED double *row = NULL;
@@ -96,8 +124,11 @@ static fr_status take_mesh(fr_document *document, fr_bundle *bundle)
 {
     fr_index row[2];
     FR_TRY(fr_bundle_take_row(bundle, "refinement", FR_I64, 2, row));
-    if (!fr_study_adapts(&document->study) || (row[0] != 0 && row[0] != document->curve.count))
-        return FR_INVALID(bundle, "a new mesh needs [adapt], and must begin at step 0 or the next");
+    const bool grows = fr_study_section(&document->study, "growth") != NULL && row[0] != 0;
+    if (!(fr_study_adapts(&document->study) || grows) ||
+        (row[0] != 0 && row[0] != document->curve.count))
+        return FR_INVALID(
+            bundle, "a new mesh needs [adapt] or [growth], and must begin at step 0 or the next");
     if (document->holds)
         document->held = document->model;
     else
@@ -108,6 +139,7 @@ static fr_status take_mesh(fr_document *document, fr_bundle *bundle)
     document->mesh_changes++;
     if (row[0] < document->curve.count) {
         document->restarts++;
+        document->tips.count = 0;
         document->curve.count = document->curve.peak = 0;
     }
     return fr_model_take(&document->model, &document->study, bundle);
@@ -176,6 +208,8 @@ fr_status fr_document_read_steps(fr_document *document, fr_reader *reader, fr_fi
             FR_TRY(take_step(&document->curve, &bundle));
         if (fr_bundle_has(&bundle, "field.step"))
             FR_TRY(take_fields(&fields, document, &bundle));
+        if (fr_bundle_has(&bundle, "tips"))
+            FR_TRY(take_tips(document, &bundle));
         if (fr_bundle_has(&bundle, "notes"))
             FR_TRY(take_notes(&document->study, &bundle));
         if (ended)
@@ -227,12 +261,19 @@ fr_status fr_document_change_course(fr_document *document, const fr_settings *ch
 fr_status fr_document_change(fr_document *document, const fr_settings *changes)
 {
     fr_study *study = &document->study;
+    const int cracks = fr_settings_count(&study->settings, "crack");
     const bool trimmed = document->model.mesh.dropped > 0;
     FR_OWNED(fr_places_free) fr_places before = {0};
     FR_OWNED(fr_places_free) fr_places after = {0};
     if (trimmed)
         FR_TRY(fr_places_read(&before, study));
     FR_TRY(fr_settings_merge(&study->settings, changes, document->kind + 1));
+    for (const fr_section *change = changes->first; change != NULL; change = change->next)
+        document->loads_changed |=
+            fr_choice_find("load fix move force pressure gravity crack", change->type) != FR_NONE;
+    if (document->kind > FR_TREE && fr_settings_count(&study->settings, "crack") != cracks)
+        return FR_REFUSE("a new [crack] comes too late: tree2mesh has already run without it\n"
+                         "check its name, or run tree2mesh again with it");
     if (trimmed)
         FR_TRY(fr_places_read(&after, study));
     if (!fr_places_same(&before, &after))
@@ -249,5 +290,6 @@ void fr_document_free(fr_document *document)
     fr_model_free(&document->model);
     fr_model_free(&document->held);
     fr_curve_free(&document->curve);
+    free(document->tips.items);
     fr_text_free(&document->reason);
 }

@@ -11,6 +11,8 @@ typedef struct {
     fr_tree tree;   /* of a tree */
     fr_model model; /* of the later kinds; a mesh fills only model.mesh */
     fr_curve curve; /* of a result, as is the rest */
+    fr_tip_readings tips;
+    bool loads_changed; /* since it was read */
     bool complete;
     fr_text reason;        /* why it ended */
     fr_index mesh_changes; /* read so far; `model` is that of the last */
@@ -25,6 +27,10 @@ typedef fr_status (*fr_fields_visitor)(void *context, fr_document *document, fr_
 
 /* Reads all of a tree, mesh or model, or a result up to its first step. */
 fr_status fr_document_read(fr_document *document, fr_reader *reader);
+
+/* Completes the model of a mesh. Covers hold their supports, so their model is made anew if the
+ * loads have changed. */
+fr_status fr_document_assemble(fr_document *document);
 
 /* Reads the rest of a result. `visit` may be NULL. */
 fr_status fr_document_read_steps(fr_document *document, fr_reader *reader, fr_fields_visitor visit,

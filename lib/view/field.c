@@ -67,7 +67,7 @@ void fr_scene_free(fr_scene *scene)
 
 fr_index fr_scene_cells(const fr_scene *scene)
 {
-    return scene->document->tree.count + scene->document->model.mesh.cells.count;
+    return scene->document->tree.count + fr_mesh_solid_cells(&scene->document->model.mesh);
 }
 
 double fr_scene_box(const fr_scene *scene, fr_index cell, double corner[FR_AXES])

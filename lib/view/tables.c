@@ -1,5 +1,6 @@
 #include "view/tables.h"
 
+#include "manifold/intensity.h"
 #include "view/figures.h"
 
 #include <math.h>
@@ -78,9 +79,10 @@ static void write_cells(FILE *file, const fr_document *document)
     double volumes[FR_MAX_PHASES] = {0};
     fr_tree_volumes(&document->tree, scan, volumes);
     double pixels[FR_MAX_PHASES] = {0};
-    for (fr_index cell = 0; cell < mesh->cells.count; cell++)
+    for (fr_index cell = 0; cell < fr_mesh_solid_cells(mesh); cell++)
         pixels[mesh->cell_phase[cell]] += fr_mesh_volume(mesh, cell);
-    const fr_index cells = document->tree.count + mesh->cells.count / fr_max(1, mesh->parts);
+    const fr_index cells =
+        document->tree.count + fr_mesh_solid_cells(mesh) / fr_max(1, mesh->parts);
     write_number(file, "cells", (double)cells);
     fputs(",\n  \"phases\": {", file);
     int phase = 0;
@@ -94,8 +96,9 @@ static void write_cells(FILE *file, const fr_document *document)
     if (document->kind == FR_TREE)
         return;
     write_number(file, "dropped", mesh->dropped);
-    write_number(file, "nodes", (double)mesh->node_count);
-    write_number(file, "unknowns", (double)fr_mesh_unknowns(mesh));
+    const fr_index nodes = mesh->covers != NULL ? mesh->covers->node_count : mesh->node_count;
+    write_number(file, "nodes", (double)nodes);
+    write_number(file, "unknowns", (double)(nodes * mesh->dimension));
 }
 
 static void write_outcome(FILE *file, const fr_document *document)
@@ -117,6 +120,71 @@ static void write_outcome(FILE *file, const fr_document *document)
     write_number(file, "dissipated", fr_curve_tail(curve, last, FR_DISSIPATED));
     write_number(file, "max_residual", fr_curve_largest(curve, FR_RESIDUAL));
     write_number(file, "max_damage", fr_curve_tail(curve, last, FR_LARGEST_DAMAGE));
+}
+
+static void write_tips_of(FILE *file, const fr_document *document, double step, const char *indent)
+{
+    const fr_cracks *cracks = &document->model.mesh.covers->cracks;
+    const char *separator = "";
+    fputs("\"tips\": [", file);
+    for (fr_index i = 0; i < document->tips.count; i++) {
+        const fr_tip_reading *tip = &document->tips.items[i];
+        if (tip->step != step)
+            continue;
+        fprintf(file, "%s\n%s  {\"x\": %.12g, \"y\": %.12g, ", separator, indent, tip->x, tip->y);
+        if (tip->known != 0)
+            fprintf(file, "\"k1\": %.9g, \"k2\": %.9g, \"angle\": %.6g", tip->opening, tip->sliding,
+                    fr_kink_angle(tip->opening, tip->sliding) * 180 / FR_PI);
+        else
+            fputs("\"k1\": null, \"k2\": null, \"angle\": null", file);
+        fputs(", \"crack\": ", file);
+        write_json_string(file, cracks->items[(fr_id)tip->crack].section->name);
+        putc('}', file);
+        separator = ",";
+    }
+    putc(']', file);
+}
+
+static void write_growth(FILE *file, const fr_document *document)
+{
+    const fr_curve *curve = &document->curve;
+    fputs(",\n  \"growth\": [", file);
+    for (fr_index step = 1; step < curve->count; step++) {
+        const double *row = fr_curve_row(curve, step);
+        fprintf(file,
+                "%s\n    {\"step\": %ld, \"length\": %.12g, \"displacement\": %.12g, \"force\": "
+                "%.12g, ",
+                step > 1 ? "," : "", (long)step, row[curve->columns - FR_TAIL_COLUMNS - 1],
+                row[FR_DISPLACEMENT], row[FR_FORCE]);
+        write_tips_of(file, document, (double)step, "    ");
+        putc('}', file);
+    }
+    putc(']', file);
+}
+
+static void write_cracks(FILE *file, const fr_document *document)
+{
+    const fr_cracks *cracks = &document->model.mesh.covers->cracks;
+    fputs(",\n  \"cracks\": {", file);
+    for (const fr_crack *crack = cracks->items; crack < cracks->items + cracks->count; crack++) {
+        fputs(crack > cracks->items ? ",\n    " : "\n    ", file);
+        write_json_string(file, crack->section->name);
+        for (fr_id i = 0; i < crack->count; i++) {
+            fprintf(file, "%s[%.12g, %.12g", i > 0 ? ", " : ": [", crack->points[i][0],
+                    crack->points[i][1]);
+            if (crack->is_polygon)
+                fprintf(file, ", %.12g", crack->points[i][2]);
+            putc(']', file);
+        }
+        putc(']', file);
+    }
+    putc('}', file);
+    if (document->kind != FR_RESULT)
+        return;
+    fputs(",\n  ", file);
+    write_tips_of(file, document, (double)document->curve.count - 1, "  ");
+    if (fr_study_section(&document->study, "growth") != NULL)
+        write_growth(file, document);
 }
 
 static void write_figures(FILE *file, const fr_document *document)
@@ -158,6 +226,8 @@ void fr_write_summary(FILE *file, const fr_document *document)
     write_cells(file, document);
     if (document->kind == FR_RESULT)
         write_outcome(file, document);
+    if (document->model.mesh.covers != NULL)
+        write_cracks(file, document);
     write_figures(file, document);
     write_notes(file, &document->study.notes, "assumption");
     write_notes(file, &document->study.notes, "warning");

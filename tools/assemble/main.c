@@ -6,7 +6,7 @@ static fr_status run(fr_invocation *call)
     FR_TRY(fr_tool_open_output(call, !call->text));
     FR_TRY(fr_tool_open_input(call, FR_MESH, FR_MESH));
     FR_TRY(fr_tool_read(call, fr_document_change));
-    FR_TRY(fr_model_assemble(&document->model, &document->study));
+    FR_TRY(fr_document_assemble(document));
     return fr_model_write(&document->model, &document->study, &call->writer);
 }
 

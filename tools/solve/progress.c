@@ -50,6 +50,14 @@ void fr_progress_summarise(const fr_progress *progress, const char *path)
                     (long)curve->count - 1, (long)fr_curve_iterations(curve),
                     duration(omp_get_wtime() - progress->start).digits);
     }
+    enum { MOST_SHOWN = 6 };
+    int shown = 0;
+    for (fr_index i = 0; !call->quiet && i < document->tips.count; i++) {
+        const fr_tip_reading *tip = &document->tips.items[i];
+        if (tip->step == (double)curve->count - 1 && tip->known != 0 && shown++ < MOST_SHOWN)
+            fr_tool_say(call, "tip at x=%.5g y=%.5g: K_I %.5g, K_II %.5g MPa mm^0.5", tip->x,
+                        tip->y, tip->opening, tip->sliding);
+    }
     if (path == NULL)
         return;
     FR_OWNED(fr_text_free) fr_text word = {0};

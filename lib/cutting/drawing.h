@@ -1,6 +1,6 @@
 /* The boxes, circles and polygons of a 2D case as exact figures, not as pixels. */
-#ifndef FR_CUTTING_OUTLINE_H
-#define FR_CUTTING_OUTLINE_H
+#ifndef FR_CUTTING_DRAWING_H
+#define FR_CUTTING_DRAWING_H
 
 #include "case/cracks.h"
 #include "cutting/boxes.h"
@@ -24,20 +24,21 @@ typedef struct {
     fr_index stroke_count;
     fr_index stroke_capacity;
     fr_stroke *strokes;
-    bool is_blank;    /* there is no image beneath them */
+    bool is_blank;     /* there is no image beneath them */
     bool is_retouched; /* other work on the pixels may lie over them */
-    int block;        /* [tree] min */
-} fr_outline;
+    int block;         /* [tree] min */
+} fr_drawing;
 
-fr_status fr_outline_read(fr_outline *outline, const fr_study *study);
+fr_status fr_drawing_read(fr_drawing *drawing, const fr_study *study);
 
 /* Whether the stroke passes through the box once that is `margin` wider on each side. */
 bool fr_stroke_meets(const fr_stroke *stroke, const fr_region *box, double margin);
 
-/* The phase at a point of a cell that a figure's edge crosses. `grey` is left unless one is found. */
-fr_phase fr_outline_phase(const fr_outline *outline, const fr_boxes *boxes, const fr_point at,
+/* The phase at a point of a cell that a figure's edge crosses. `grey` is left unless one is found.
+ */
+fr_phase fr_drawing_phase(const fr_drawing *drawing, const fr_boxes *boxes, const fr_point at,
                           float *grey);
 
-void fr_outline_free(fr_outline *outline);
+void fr_drawing_free(fr_drawing *drawing);
 
 #endif

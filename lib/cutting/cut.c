@@ -1,4 +1,4 @@
-#include "cutting/build.h"
+#include "cutting/cut.h"
 
 #include "cutting/cutting.h"
 
@@ -9,7 +9,7 @@ static const double cell_bytes[] = {[2] = 700, [3] = 1400};
 static void cutting_free(fr_cutting *cutting)
 {
     fr_boxes_free(&cutting->boxes);
-    fr_outline_free(&cutting->outline);
+    fr_drawing_free(&cutting->drawing);
     fr_walls_free(&cutting->walls);
     fr_lists_free(&cutting->near_walls);
     free(cutting->atoms.items);
@@ -32,11 +32,13 @@ static fr_status check_cracks_cut(const fr_cutting *cutting)
             cuts[cutting->contacts.items[i].crack] = true;
     for (fr_id i = 0; i < cracks->count; i++)
         if (!cuts[i] && !fr_section_has(cracks->items[i].properties, "values"))
-            return FR_REFUSE("%s lies outside the solid, along its surface or under a later crack, and cuts nothing\n"
+            return FR_REFUSE("%s lies outside the solid, along its surface or under a later crack, "
+                             "and cuts nothing\n"
                              "the solid spans x=%g..%g y=%g..%g mm, with y up%s",
-                             cracks->items[i].section->title, solid.along[0].low, solid.along[0].high,
-                             solid.along[1].low, solid.along[1].high,
-                             cutting->covers->dimension == 2 ? "" : "; a crack must span whole cells");
+                             cracks->items[i].section->title, solid.along[0].low,
+                             solid.along[0].high, solid.along[1].low, solid.along[1].high,
+                             cutting->covers->dimension == 2 ? ""
+                                                             : "; a crack must span whole cells");
     return FR_OK;
 }
 
@@ -44,16 +46,16 @@ static fr_status cut(fr_cutting *cutting, double *dropped)
 {
     bool changed = false;
     FR_TRY(fr_boxes_build(&cutting->boxes, &cutting->covers->tree, &cutting->study->scan));
-    FR_TRY(fr_outline_read(&cutting->outline, cutting->study));
+    FR_TRY(fr_drawing_read(&cutting->drawing, cutting->study));
     FR_TRY(fr_cut_cells(cutting));
     FR_TRY(fr_tips_find(cutting, &changed));
     if (changed)
         FR_TRY(fr_cut_cells(cutting));
     FR_TRY(check_cracks_cut(cutting));
-    FR_TRY(fr_pieces_gather(cutting));
+    FR_TRY(fr_atoms_gather(cutting));
     FR_TRY(fr_bodies_choose(cutting, dropped));
     fr_tips_prune(cutting);
-    FR_TRY(fr_pieces_gather(cutting));
+    FR_TRY(fr_atoms_gather(cutting));
     FR_TRY(fr_splines_build(cutting));
     return fr_covers_number(cutting);
 }
@@ -68,9 +70,11 @@ fr_status fr_covers_build(fr_covers *covers, const fr_tree *tree, const fr_crack
         return FR_REFUSE("[mesh] element = nmm9 needs a 2D specimen\nuse nmm4");
     if (tree->count == 0)
         return FR_REFUSE("the specimen is all void\ncheck the values of each [phase]");
-    FR_TRY(fr_study_check_memory(study, "the covers", (double)tree->count * cell_bytes[covers->dimension]));
+    FR_TRY(fr_study_check_memory(study, "the covers",
+                                 (double)tree->count * cell_bytes[covers->dimension]));
     FR_TRY(fr_tree_copy(&covers->tree, tree, covers->dimension));
     FR_TRY(fr_cracks_copy(&covers->cracks, cracks));
-    FR_OWNED(cutting_free) fr_cutting cutting = {covers, study, .rounding = ROUNDING * fr_covers_unit(covers)};
+    FR_OWNED(cutting_free)
+    fr_cutting cutting = {covers, study, .rounding = ROUNDING * fr_covers_unit(covers)};
     return cut(&cutting, dropped);
 }

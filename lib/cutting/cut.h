@@ -1,6 +1,6 @@
 /* From a tree, the case's exact shapes and its cracks to manifold covers. */
-#ifndef FR_CUTTING_BUILD_H
-#define FR_CUTTING_BUILD_H
+#ifndef FR_CUTTING_CUT_H
+#define FR_CUTTING_CUT_H
 
 #include "cover/covers.h"
 

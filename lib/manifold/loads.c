@@ -1,0 +1,99 @@
+/* Loads and probes on the covers' unknowns, and the supports' values on the anchors. */
+#include "manifold/manifold.h"
+
+#include "cover/basis.h"
+#include "manifold/actions.h"
+#include "segment/specimen.h"
+
+#include <math.h>
+
+typedef struct {
+    const fr_covers *covers;
+    fr_basis basis;
+    double (*sums)[2]; /* of each unknown: scaled, and constant */
+} spreader;
+
+static fr_status spread(void *context, const fr_sample *sample, const fr_point vector,
+                        bool constant)
+{
+    spreader *state = context;
+    fr_basis *basis = &state->basis;
+    const int dimension = fr_axes(state->covers->dimension);
+    fr_basis_enter(basis, state->covers, sample->piece);
+    fr_basis_choose_side(basis, sample->inside);
+    fr_basis_evaluate(basis, sample->station.at);
+    for (int i = 0; i < basis->count; i++)
+        for (int axis = 0; axis < dimension; axis++)
+            state->sums[(fr_index)basis->nodes[i] * dimension + axis][constant] +=
+                basis->values[i] * vector[axis];
+    return FR_OK;
+}
+
+/* Leaves the sums at zero. */
+static fr_status list_terms(spreader *state, fr_load_terms *terms)
+{
+    for (fr_index unknown = 0; unknown < state->covers->node_count * state->covers->dimension;
+         unknown++) {
+        double *sums = state->sums[unknown];
+        if (sums[0] != 0 || sums[1] != 0)
+            FR_TRY(fr_load_terms_add(terms, (fr_load_term){unknown, sums[1], sums[0]}));
+        sums[0] = sums[1] = 0;
+    }
+    return FR_OK;
+}
+
+static fr_status hold_anchors(fr_loading *loading, const fr_covers *covers, const fr_places *places)
+{
+    const int dimension = fr_axes(covers->dimension);
+    for (fr_index anchor = 0; anchor < covers->anchor_count; anchor++) {
+        const fr_id number = covers->anchor_places[anchor];
+        if (number < FR_NONE || number >= places->count)
+            return FR_REFUSE("the model has a support that its case lacks\nrun assemble again");
+        const fr_place *place = number != FR_NONE ? &places->items[number] : &(const fr_place){0};
+        const fr_index node = covers->node_count + anchor;
+        loading->held.axes[node] = (uint8_t)((1 << dimension) - 1);
+        for (int axis = 0; axis < dimension; axis++)
+            FR_TRY(fr_load_terms_add(
+                &loading->displacements,
+                (fr_load_term){node * dimension + axis,
+                               place->role == FR_HOLDS ? place->value[axis] : 0,
+                               place->role == FR_MOVES ? place->value[axis] : 0}));
+    }
+    loading->first_pin = loading->displacements.count;
+    return fr_loading_list_held(loading);
+}
+
+static fr_status add_probes(fr_loading *loading, spreader *state, const fr_places *places,
+                            const fr_study *study)
+{
+    for (fr_index i = 0; i < places->count; i++) {
+        const fr_place *place = &places->items[i];
+        if (place->role != FR_PROBES)
+            continue;
+        FR_TRY(fr_actions_of_place(state->covers, study, place, spread, state));
+        if (i + 1 < places->count && place[1].section == place->section)
+            continue;
+        fr_text_pack(&loading->probe_names, place->section->name);
+        FR_TRY(list_terms(state, &loading->probes[loading->probe_count++]));
+    }
+    return fr_text_status(&loading->probe_names);
+}
+
+fr_status fr_manifold_load(fr_loading *loading, const fr_mesh *mesh, fr_study *study)
+{
+    FR_OWNED(fr_places_free) fr_places places = {0};
+    FR_SCOPED double(*sums)[2] = NULL;
+    FR_TRY(fr_places_read(&places, study));
+    loading->test_axis = places.test_axis;
+    if (!FR_NEW(sums, fr_mesh_unknowns(mesh)) || !FR_NEW(loading->held.axes, mesh->node_count) ||
+        !FR_NEW(loading->probes, fr_settings_count(&study->settings, "probe")))
+        return FR_NO_MEMORY;
+    spreader state = {.covers = mesh->covers, .sums = sums};
+    FR_TRY(hold_anchors(loading, mesh->covers, &places));
+    FR_TRY(fr_actions_of_loads(mesh->covers, study, &places, spread, &state));
+    FR_TRY(list_terms(&state, &loading->forces));
+    FR_TRY(add_probes(loading, &state, &places, study));
+    if (places.test_axis != FR_NONE)
+        fr_specimen_check_ends(&places, study);
+    return fr_loading_classify(loading, mesh->dimension);
+}
