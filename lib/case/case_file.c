@@ -187,6 +187,9 @@ fr_status fr_case_write(const fr_settings *settings, FILE *file, const char *pat
           ";     img2tree -c THIS_FILE | tree2mesh | solve\n",
           file);
     for (const fr_section *section = settings->first; section != NULL; section = section->next) {
+        /* A crack from the image is traced anew by each run. */
+        if (fr_section_has(section, "like") && !fr_section_is_given(section, "like"))
+            continue;
         if (strpbrk(section->name, "]\r\n") != NULL)
             return FR_REFUSE("a case file cannot hold the name of %s\nrename it", section->title);
         if (fr_quoting_opens(section->name))

@@ -68,25 +68,43 @@ static fr_status separate_claims(fr_classifier *classifier, const fr_study *stud
     return FR_OK;
 }
 
+static fr_status claim_values(fr_classifier *classifier, const fr_image *image,
+                              const fr_section *section, fr_phase phase)
+{
+    fr_ranges ranges;
+    fr_section_ranges(section, "values", &ranges);
+    for (int i = 0; i < ranges.count; i++)
+        FR_TRY(ranges.is_colour[i] ? claim_colour(classifier, image, ranges.items[i].low, phase)
+                                   : claim(classifier, ranges.items[i], phase));
+    return FR_OK;
+}
+
+static fr_status settle_claims(fr_classifier *classifier, const fr_image *image,
+                               const fr_study *study)
+{
+    classifier->bridge = image->whole;
+    FR_TRY(separate_claims(classifier, study));
+    for (fr_index i = 0; !image->whole && i < classifier->count; i++)
+        classifier->claims[i].values = widen_to_float(classifier->claims[i].values);
+    return FR_OK;
+}
+
 fr_status fr_classifier_build(fr_classifier *classifier, const fr_image *image,
                               const fr_study *study)
 {
     if (!fr_section_has(fr_study_section(study, "image"), "file"))
         return claim(classifier, (fr_range){0, 0}, 0);
-    classifier->bridge = image->whole;
     fr_phase phase = 0;
-    FR_EACH_SECTION (section, &study->settings, "phase") {
-        fr_ranges ranges;
-        fr_section_ranges(section, "values", &ranges);
-        for (int i = 0; i < ranges.count; i++)
-            FR_TRY(ranges.is_colour[i] ? claim_colour(classifier, image, ranges.items[i].low, phase)
-                                       : claim(classifier, ranges.items[i], phase));
-        phase++;
-    }
-    FR_TRY(separate_claims(classifier, study));
-    for (fr_index i = 0; !image->whole && i < classifier->count; i++)
-        classifier->claims[i].values = widen_to_float(classifier->claims[i].values);
-    return FR_OK;
+    FR_EACH_SECTION (section, &study->settings, "phase")
+        FR_TRY(claim_values(classifier, image, section, phase++));
+    return settle_claims(classifier, image, study);
+}
+
+fr_status fr_classifier_of_section(fr_classifier *classifier, const fr_image *image,
+                                   const fr_section *section, const fr_study *study)
+{
+    FR_TRY(claim_values(classifier, image, section, 0));
+    return settle_claims(classifier, image, study);
 }
 
 fr_phase fr_classify(const fr_classifier *classifier, double value)

@@ -27,6 +27,9 @@ typedef struct {
 
 fr_status fr_classifier_build(fr_classifier *classifier, const fr_image *image,
                               const fr_study *study);
+/* Gives phase 0 to the `values` of one section. */
+fr_status fr_classifier_of_section(fr_classifier *classifier, const fr_image *image,
+                                   const fr_section *section, const fr_study *study);
 fr_phase fr_classify(const fr_classifier *classifier, double value);
 void fr_classifier_free(fr_classifier *classifier);
 

@@ -4,6 +4,7 @@
 #include "material/material.h"
 #include "segment/assume.h"
 #include "segment/specimen.h"
+#include "segment/tracing.h"
 
 #include <math.h>
 
@@ -77,6 +78,8 @@ fr_status fr_segmentation_make(fr_segmentation *parts, fr_study *study)
         return FR_REFUSE("[tree] min is larger than max\nlower min, or raise max");
     FR_TRY(fr_materials_check(&study->settings));
     FR_TRY(fr_image_load(&parts->image, study));
+    FR_OWNED(fr_tracing_free) fr_tracing tracing = {0};
+    FR_TRY(fr_tracing_check(&tracing, study));
     FR_TRY(fr_assume_case(study, &parts->image));
     FR_TRY(fr_materials_check(&study->settings));
     FR_TRY(fr_classifier_build(&parts->classifier, &parts->image, study));
@@ -89,11 +92,18 @@ fr_status fr_segmentation_make(fr_segmentation *parts, fr_study *study)
         FR_TRY(fr_image_check_memory(
             &parts->image, GREY_BYTES + parts->image.storage.bits / 8.0, 0,
             (fr_index)fr_section_number(fr_study_section(study, "image"), "bin", 1)));
-    FR_TRY(fr_phase_map_build(&parts->map, &parts->image, &parts->classifier, keep_greys, study));
+    FR_TRY(fr_phase_map_build(&parts->map, &parts->image, &parts->classifier,
+                              keep_greys || tracing.wanted, study));
+    FR_TRY(fr_tracing_find(&tracing, &parts->map, &parts->image, study));
+    if (!keep_greys) {
+        free(parts->map.greys);
+        parts->map.greys = NULL;
+    }
     if (smallest > 1 && !fr_study_adapts(study))
         fr_level_blocks(&parts->map, (fr_index)smallest, by_grey ? &parts->classifier : NULL,
                         false);
-    return fr_specimen_prepare(&parts->map, study);
+    FR_TRY(fr_specimen_prepare(&parts->map, study));
+    return fr_tracing_store(&tracing, &parts->map, study);
 }
 
 void fr_segmentation_free(fr_segmentation *parts)
