@@ -25,11 +25,6 @@ static fr_spot centre_of(const fr_features *features, fr_index pixel)
                      (double)fr_features_place(features, pixel, 1) + 0.5};
 }
 
-static double distance(fr_spot a, fr_spot b)
-{
-    return hypot(a.x - b.x, a.y - b.y);
-}
-
 static fr_phase phase_at(const fr_phase_map *map, fr_spot spot)
 {
     if (spot.x < 0 || spot.y < 0 || spot.x >= (double)map->size[0] ||
@@ -65,19 +60,26 @@ static fr_status fit_chain(fr_polyline *polyline, fr_meeting *joints, const fr_c
     find_middles(middles, given->chains, chain);
     polyline->count = fr_straight_corners(middles, chain->count, corners);
     fr_meeting corner = {0};
+    fr_spot before = {0};
     for (fr_index i = 0; i + 1 < polyline->count; i++) {
         const fr_spot ends[2] = {middles[corners[i]], middles[corners[i + 1]]};
         const fr_line line = fr_line_fit(middles, corners[i], corners[i + 1]);
-        const double reach = fmin(given->width, fmax(1, distance(ends[0], ends[1]) / 3));
+        const double reach = fmin(given->width, fmax(1, fr_spot_distance(ends[0], ends[1]) / 3));
         fr_meeting_add(&corner, line, ends[0], reach);
         polyline->points[i] = fr_meeting_point(&corner);
+        /* The middles cut a sharp corner, but follow a gentle curve better than its lines do. */
+        const double turn = (1 - before.x * line.along.x - before.y * line.along.y) / 2;
+        if (i > 0)
+            polyline->points[i] = fr_straight_rein(polyline->points[i], middles + corners[i - 1],
+                corners[i + 1] - corners[i - 1] + 1, 0.4 + turn * given->width);
+        before = line.along;
         corner = (fr_meeting){0};
         fr_meeting_add(&corner, line, ends[1], reach);
         for (int end = 0; end < 2; end++) {
             if (i != end * (polyline->count - 2))
                 continue;
             const double sign = 2 * end - 1;
-            const bool is_short = line.along.x == 0 && line.along.y == 0;
+            const bool is_short = !fr_line_has_direction(line);
             polyline->ends[end] =
                 (fr_line){is_short ? ends[end] : fr_line_at(line, fr_line_ahead(line, ends[end])),
                           {sign * line.along.x, sign * line.along.y}};
@@ -129,17 +131,32 @@ static fr_spot find_tip(fr_polyline *polyline, const fr_chain *chain, int end, c
     return fr_line_at(ray, (last + next) / 2);
 }
 
+/* Whether the way cuts more than a pixel of what is solid in the image, too. */
+static bool cuts_solid(fr_spot from, fr_spot to, const setting *given)
+{
+    const int steps = (int)(STEPS * fr_spot_distance(from, to));
+    int inside = 0;
+    for (int step = 0; step < steps; step++) {
+        const double share = (double)step / steps;
+        const fr_spot spot = {from.x + share * (to.x - from.x), from.y + share * (to.y - from.y)};
+        inside += phase_at(given->map, spot) != FR_VOID &&
+                  given->features->marks[fr_features_at(given->features, (fr_index)spot.x,
+                                                        (fr_index)spot.y)] <= FR_MARK_WIDE;
+    }
+    return inside > STEPS;
+}
+
 /* Goes straight on into void, if that is near and the ray does more than graze it. */
 static bool run_into_void(fr_spot *found, fr_line ray, fr_spot mouth, const setting *given)
 {
-    const double reach = distance(ray.through, mouth) + given->width + 2 * given->shift;
-    if (ray.along.x == 0 && ray.along.y == 0)
+    const double reach = fr_spot_distance(ray.through, mouth) + given->width + 2 * given->shift;
+    if (!fr_line_has_direction(ray))
         return false;
     for (int step = 0, depth = 0; depth > 0 || step < reach * STEPS; step++) {
         const bool is_void = phase_at(given->map, fr_line_at(ray, (double)step / STEPS)) == FR_VOID;
         if (depth == 2 * STEPS || (!is_void && depth > STEPS / 2)) {
             *found = fr_line_at(ray, (step - (depth + 1) / 2.0) / STEPS);
-            return true;
+            return !cuts_solid(ray.through, *found, given);
         }
         depth = is_void ? depth + 1 : 0;
     }
@@ -153,8 +170,8 @@ static bool find_void(fr_spot *found, fr_spot mouth, const setting *given)
     for (int y = -reach; y <= reach; y++) {
         for (int x = -reach; x <= reach; x++) {
             const fr_spot spot = {mouth.x + x, mouth.y + y};
-            if (phase_at(given->map, spot) == FR_VOID && distance(spot, mouth) < least) {
-                least = distance(spot, mouth);
+            if (phase_at(given->map, spot) == FR_VOID && fr_spot_distance(spot, mouth) < least && !cuts_solid(mouth, spot, given)) {
+                least = fr_spot_distance(spot, mouth);
                 *found = spot;
             }
         }
@@ -179,7 +196,7 @@ static void place_end(fr_polyline *polyline, const fr_meeting *joints, const fr_
     if (run_into_void(point, ray, mouth, given))
         return;
     polyline->false_tips += !find_void(&mouth, mouth, given);
-    if (ray.along.x != 0 || ray.along.y != 0) {
+    if (fr_line_has_direction(ray)) {
         *point = ray.through;
         point += 2 * end - 1;
         polyline->points -= 1 - end;

@@ -113,33 +113,57 @@ static void prune(fr_features *features, const worklist *list)
     remove_chosen(features, list, count);
 }
 
+/* The length of the lines that join `first`. */
+static double measure_lines(const fr_features *features, fr_index first, bool *seen, fr_index *queue)
+{
+    double length = 0;
+    queue[0] = first;
+    seen[first] = true;
+    for (fr_index i = 0, end = 1; i < end; i++) {
+        int ways[8];
+        const int links = fr_skeleton_ways(features, queue[i], ways);
+        for (int link = 0; link < links; link++) {
+            const fr_index next = queue[i] + features->around[ways[link]];
+            if (!seen[next] && features->marks[next] == FR_MARK_LINE) {
+                seen[next] = true;
+                queue[end++] = next;
+                length += fr_skeleton_step(features, ways[link]);
+            }
+        }
+    }
+    return length;
+}
+
+static void keep_feature(const fr_features *features, fr_index first, bool *kept, fr_index *queue)
+{
+    queue[0] = first;
+    kept[first] = true;
+    for (fr_index i = 0, end = 1; i < end; i++) {
+        for (int way = 0; way < 8; way++) {
+            const fr_index next = queue[i] + features->around[way];
+            if (!kept[next] && fr_features_hold(features, next)) {
+                kept[next] = true;
+                queue[end++] = next;
+            }
+        }
+    }
+}
+
+/* A feature with one long line keeps its short ones too: all of it becomes solid, so they would
+ * leave ligaments. */
 static fr_status drop_specks(fr_features *features, const worklist *list)
 {
     FR_SCOPED bool *seen = NULL;
-    if (!FR_NEW(seen, fr_features_count(features)))
+    FR_SCOPED bool *kept = NULL;
+    if (!FR_NEW(seen, fr_features_count(features)) || !FR_NEW(kept, fr_features_count(features)))
         return FR_NO_MEMORY;
-    for (const fr_index *first = list->pixels; first < list->pixels + list->count; first++) {
-        if (seen[*first] || features->marks[*first] != FR_MARK_LINE)
-            continue;
-        fr_index end = 1;
-        double length = 0;
-        list->chosen[0] = *first;
-        seen[*first] = true;
-        for (fr_index i = 0; i < end; i++) {
-            int ways[8];
-            const int links = fr_skeleton_ways(features, list->chosen[i], ways);
-            for (int link = 0; link < links; link++) {
-                const fr_index next = list->chosen[i] + features->around[ways[link]];
-                if (!seen[next] && features->marks[next] == FR_MARK_LINE) {
-                    seen[next] = true;
-                    list->chosen[end++] = next;
-                    length += fr_skeleton_step(features, ways[link]);
-                }
-            }
-        }
-        if (length < 2 * features->width)
-            remove_chosen(features, list, end);
-    }
+    for (const fr_index *pixel = list->pixels; pixel < list->pixels + list->count; pixel++)
+        if (!seen[*pixel] && !kept[*pixel] && features->marks[*pixel] == FR_MARK_LINE &&
+            measure_lines(features, *pixel, seen, list->chosen) >= 2 * features->width)
+            keep_feature(features, *pixel, kept, list->chosen);
+    for (const fr_index *pixel = list->pixels; pixel < list->pixels + list->count; pixel++)
+        if (!kept[*pixel])
+            features->marks[*pixel] = FR_MARK_BESIDE;
     return FR_OK;
 }
 

@@ -1,17 +1,23 @@
 #include "segment/straight.h"
 
-#include <math.h>
-
 /* The points that a corner or an end bends, and the fewest steps of a stretch. */
 enum { BENT = 2, SHORTEST = 4 };
 
-/* A digital straight line stays within one pixel of any of its chords. Ragged sides move the
- * chord's ends too, so the fitted line has a say as well. */
-#define OFF_CHORD 1.0
-#define OFF_FIT 0.75
+/* A digital straight line fits a strip that is one step of its staircase wide, and the middles of
+ * a wide one need a little more. */
+#define STRIP 1.2
+
+/* Ragged sides need more again, so a stretch is also straight this near to its fitted line. */
+#define OFF_FIT 0.6
 
 /* Holds the meeting of nearly parallel lines near the guess. */
 #define PULL 0.005
+
+static fr_spot towards(fr_spot from, fr_spot to, double reach)
+{
+    const double share = fmin(1, reach / fmax(fr_spot_distance(from, to), 1e-9));
+    return (fr_spot){from.x + share * (to.x - from.x), from.y + share * (to.y - from.y)};
+}
 
 static fr_index bent_points(fr_index first, fr_index last)
 {
@@ -43,25 +49,66 @@ fr_line fr_line_fit(const fr_spot *spots, fr_index first, fr_index last)
     return line;
 }
 
+static fr_spot foot_on_chord(fr_spot from, fr_spot to, fr_spot spot)
+{
+    const double length = fmax(fr_spot_distance(from, to), 1e-9);
+    const fr_line chord = {from, {(to.x - from.x) / length, (to.y - from.y) / length}};
+    return fr_line_at(chord, fmin(length, fmax(0, fr_line_ahead(chord, spot))));
+}
+
 static double off_chord(fr_spot from, fr_spot to, fr_spot spot)
 {
-    const double length = fmax(hypot(to.x - from.x, to.y - from.y), 1e-9);
-    const fr_line chord = {from, {(to.x - from.x) / length, (to.y - from.y) / length}};
-    const fr_spot foot = fr_line_at(chord, fmin(length, fmax(0, fr_line_ahead(chord, spot))));
-    return hypot(spot.x - foot.x, spot.y - foot.y);
+    return fr_spot_distance(spot, foot_on_chord(from, to, spot));
+}
+
+/* The width of the strip around the points whose slope to the line is given. */
+static double strip_width(const fr_spot *spots, fr_index count, fr_line line, double slope)
+{
+    double low = INFINITY;
+    double high = -INFINITY;
+    for (fr_index i = 0; i < count; i++) {
+        const double aside = fr_line_aside(line, spots[i]) - slope * fr_line_ahead(line, spots[i]);
+        low = fmin(low, aside);
+        high = fmax(high, aside);
+    }
+    return high - low;
 }
 
 static bool is_straight(const fr_spot *spots, fr_index first, fr_index last)
 {
-    const fr_index bent = bent_points(first, last);
     const fr_line line = fr_line_fit(spots, first, last);
-    bool by_chord = true;
-    bool by_fit = true;
-    for (fr_index i = first + bent; i <= last - bent && (by_chord || by_fit); i++) {
-        by_chord &= off_chord(spots[first + bent], spots[last - bent], spots[i]) <= OFF_CHORD;
-        by_fit &= fabs(fr_line_aside(line, spots[i])) <= OFF_FIT;
+    const fr_index bent = bent_points(first, last);
+    const fr_index count = last - first - 2 * bent + 1;
+    spots += first + bent;
+    double worst = 0;
+    for (fr_index i = 0; i < count; i++)
+        worst = fmax(worst, fabs(fr_line_aside(line, spots[i])));
+    if (worst <= OFF_FIT || worst > 2 * STRIP)
+        return worst <= OFF_FIT;
+    /* The width is convex in the slope, so thirds close in on the least. */
+    double high = 2 / (double)count;
+    double low = -high;
+    for (int round = 0; round < 12; round++) {
+        const double third = (high - low) / 3;
+        if (strip_width(spots, count, line, low + third) < strip_width(spots, count, line, high - third))
+            high -= third;
+        else
+            low += third;
     }
-    return by_chord || by_fit;
+    /* Each step is spread over three points, which narrows the strip of a short stretch. */
+    const double step = fmax(fabs(line.along.x), fabs(line.along.y)) * (1 - 3 / (double)count);
+    return strip_width(spots, count, line, (low + high) / 2) <= STRIP * step;
+}
+
+fr_spot fr_straight_rein(fr_spot corner, const fr_spot *spots, fr_index count, double reach)
+{
+    fr_spot nearest = spots[0];
+    for (fr_index i = 1; i < count; i++) {
+        const fr_spot foot = foot_on_chord(spots[i - 1], spots[i], corner);
+        if (fr_spot_distance(foot, corner) < fr_spot_distance(nearest, corner))
+            nearest = foot;
+    }
+    return towards(nearest, corner, reach);
 }
 
 static fr_index furthest(const fr_spot *spots, fr_index first, fr_index last)
@@ -108,7 +155,8 @@ void fr_meeting_add(fr_meeting *meeting, fr_line line, fr_spot guess, double rea
     meeting->right.y += normal.y * offset + PULL * guess.y;
     meeting->guesses.x += guess.x;
     meeting->guesses.y += guess.y;
-    meeting->reach = meeting->count > 0 ? fmin(meeting->reach, reach) : reach;
+    if (fr_line_has_direction(line))
+        meeting->reach = meeting->reach > 0 ? fmin(meeting->reach, reach) : reach;
     meeting->count++;
 }
 
@@ -119,8 +167,7 @@ fr_spot fr_meeting_point(const fr_meeting *meeting)
     const double determinant = matrix[0] * matrix[2] - matrix[1] * matrix[1];
     const fr_spot guess = {meeting->guesses.x / meeting->count,
                            meeting->guesses.y / meeting->count};
-    const fr_spot move = {(matrix[2] * right.x - matrix[1] * right.y) / determinant - guess.x,
-                          (matrix[0] * right.y - matrix[1] * right.x) / determinant - guess.y};
-    const double share = fmin(1, meeting->reach / fmax(hypot(move.x, move.y), 1e-9));
-    return (fr_spot){guess.x + share * move.x, guess.y + share * move.y};
+    const fr_spot best = {(matrix[2] * right.x - matrix[1] * right.y) / determinant,
+                          (matrix[0] * right.y - matrix[1] * right.x) / determinant};
+    return towards(guess, best, meeting->reach);
 }

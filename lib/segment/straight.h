@@ -4,6 +4,8 @@
 
 #include "base/types.h"
 
+#include <math.h>
+
 typedef struct {
     double x;
     double y;
@@ -22,6 +24,16 @@ typedef struct {
     double count;
     double reach;
 } fr_meeting;
+
+static inline double fr_spot_distance(fr_spot a, fr_spot b)
+{
+    return hypot(a.x - b.x, a.y - b.y);
+}
+
+static inline bool fr_line_has_direction(fr_line line)
+{
+    return line.along.x != 0 || line.along.y != 0;
+}
 
 static inline fr_spot fr_line_at(fr_line line, double distance)
 {
@@ -45,6 +57,9 @@ fr_line fr_line_fit(const fr_spot *spots, fr_index first, fr_index last);
 /* Lists the points at which stretches end, from 0 to count - 1, and returns how many they are.
  * `corners` has room for count + 1. */
 fr_index fr_straight_corners(const fr_spot *spots, fr_index count, fr_index *corners);
+
+/* Brings a corner within `reach` of the row of points. */
+fr_spot fr_straight_rein(fr_spot corner, const fr_spot *spots, fr_index count, double reach);
 
 /* Adds a line that ends near `guess`, and no further from it than `reach`. */
 void fr_meeting_add(fr_meeting *meeting, fr_line line, fr_spot guess, double reach);
