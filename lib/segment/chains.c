@@ -39,12 +39,6 @@ static fr_status string_beads(fr_chains *chains, const fr_features *features)
             }
         }
     }
-    for (fr_index i = 0; i < end; i++) {
-        fr_bead *bead = &chains->beads[chains->owners[queue[i]]];
-        bead->weight++;
-        for (int axis = 0; axis < 2; axis++)
-            bead->sum[axis] += (double)fr_features_place(features, queue[i], axis) + 0.5;
-    }
     return FR_OK;
 }
 

@@ -4,11 +4,9 @@
 
 #include "segment/thin_features.h"
 
-/* A pixel of a line, with the pixels of its feature that are nearest to it. */
+/* A pixel of a line. It owns the pixels of its feature that are nearest to it. */
 typedef struct {
     fr_index pixel;
-    double weight;  /* how many they are */
-    double sum[2];  /* of their centres, in pixels */
     uint8_t walked; /* a bit for each way that a chain has taken */
 } fr_bead;
 

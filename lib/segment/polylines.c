@@ -10,6 +10,9 @@ enum { SPARE_POINTS = 3 };
 /* A ray is followed in steps of an eighth of a pixel, and ends up to a pixel deep in void. */
 enum { STEPS = 8 };
 
+/* A slice takes pixels from the beads within NEAR, with weights that fall to 0 at SLICE pixels. */
+enum { NEAR = 4, SLICE = 2 };
+
 typedef struct {
     const fr_chains *chains;
     const fr_features *features;
@@ -33,23 +36,50 @@ static fr_phase phase_at(const fr_phase_map *map, fr_spot spot)
     return map->phases[fr_phase_map_index(map, (fr_index)spot.x, (fr_index)spot.y, 0)];
 }
 
-/* The middle of the feature at each bead, which is not bound to the centres of pixels. */
-static void find_middles(fr_spot *middles, const fr_chains *chains, const fr_chain *chain)
+/* Whether the pixel belongs to a bead within NEAR places of the chain's at `place`. */
+static bool is_near(const fr_chains *chains, const fr_chain *chain, fr_index place, fr_index pixel)
 {
-    for (fr_index i = 0; i < chain->count; i++) {
-        const fr_index reach = i > 0 && i + 1 < chain->count;
-        double weight = 0;
-        fr_spot sum = {0};
-        for (fr_index j = i - reach; j <= i + reach; j++) {
-            const fr_bead *bead = &chains->beads[chains->path[chain->first + j]];
-            weight += bead->weight;
-            sum = (fr_spot){sum.x + bead->sum[0], sum.y + bead->sum[1]};
-        }
-        middles[i] = (fr_spot){sum.x / weight, sum.y / weight};
-    }
+    const fr_index last = fr_min(chain->count - 1, place + NEAR);
+    for (fr_index i = fr_max(0, place - NEAR); chains->owners[pixel] != FR_NONE && i <= last; i++)
+        if (chains->path[chain->first + i] == chains->owners[pixel])
+            return true;
+    return false;
 }
 
-/* Leaves room for a point before the first. */
+static fr_index pixel_of(const fr_chains *chains, const fr_chain *chain, fr_index place)
+{
+    return chains->beads[chains->path[chain->first + fr_max(0, fr_min(chain->count - 1, place))]]
+        .pixel;
+}
+
+/* The centre of a slice across the feature, which is not bound to the centres of pixels. */
+static fr_spot find_middle(const fr_chain *chain, fr_index place, const setting *given)
+{
+    const fr_features *features = given->features;
+    const fr_index pixel = pixel_of(given->chains, chain, place);
+    const fr_spot from = centre_of(features, pixel_of(given->chains, chain, place - NEAR));
+    const fr_spot to = centre_of(features, pixel_of(given->chains, chain, place + NEAR));
+    const double length = fmax(fr_spot_distance(from, to), 1);
+    const fr_line tangent = {centre_of(features, pixel),
+                             {(to.x - from.x) / length, (to.y - from.y) / length}};
+    const fr_index reach[2] = {features->margin[0] / 2, features->margin[1] / 2};
+    fr_spot sum = {0};
+    double total = 0;
+    for (fr_index y = -reach[1]; y <= reach[1]; y++) {
+        for (fr_index x = -reach[0]; x <= reach[0]; x++) {
+            const fr_spot spot = {tangent.through.x + (double)x, tangent.through.y + (double)y};
+            const double weight = SLICE - fabs(fr_line_ahead(tangent, spot));
+            if (weight <= 0 ||
+                !is_near(given->chains, chain, place, pixel + y * features->size[0] + x))
+                continue;
+            sum = (fr_spot){sum.x + weight * spot.x, sum.y + weight * spot.y};
+            total += weight;
+        }
+    }
+    return (fr_spot){sum.x / total, sum.y / total};
+}
+
+/* Sets the corners, and leaves the ends until all lines of their joints are known. */
 static fr_status fit_chain(fr_polyline *polyline, fr_meeting *joints, const fr_chain *chain,
                            const setting *given)
 {
@@ -57,7 +87,8 @@ static fr_status fit_chain(fr_polyline *polyline, fr_meeting *joints, const fr_c
     FR_SCOPED fr_index *corners = NULL;
     if (!FR_NEW(middles, chain->count) || !FR_NEW(corners, chain->count + 1))
         return FR_NO_MEMORY;
-    find_middles(middles, given->chains, chain);
+    for (fr_index i = 0; i < chain->count; i++)
+        middles[i] = find_middle(chain, i, given);
     polyline->count = fr_straight_corners(middles, chain->count, corners);
     fr_meeting corner = {0};
     fr_spot before = {0};
@@ -70,8 +101,9 @@ static fr_status fit_chain(fr_polyline *polyline, fr_meeting *joints, const fr_c
         /* The middles cut a sharp corner, but follow a gentle curve better than its lines do. */
         const double turn = (1 - before.x * line.along.x - before.y * line.along.y) / 2;
         if (i > 0)
-            polyline->points[i] = fr_straight_rein(polyline->points[i], middles + corners[i - 1],
-                corners[i + 1] - corners[i - 1] + 1, 0.4 + turn * given->width);
+            polyline->points[i] =
+                fr_straight_rein(polyline->points[i], middles + corners[i - 1],
+                                 corners[i + 1] - corners[i - 1] + 1, 0.4 + turn * given->width);
         before = line.along;
         corner = (fr_meeting){0};
         fr_meeting_add(&corner, line, ends[1], reach);
@@ -90,21 +122,13 @@ static fr_status fit_chain(fr_polyline *polyline, fr_meeting *joints, const fr_c
     return FR_OK;
 }
 
-static bool is_near_end(const fr_chains *chains, const fr_chain *chain, int end, fr_id bead)
-{
-    for (fr_index i = 0; i < fr_min(chain->count, 4); i++)
-        if (chains->path[chain->first + (end == 0 ? i : chain->count - 1 - i)] == bead)
-            return true;
-    return false;
-}
-
 /* Halfway between the feature's last pixel and the first one of solid ahead of it. */
 static fr_spot find_tip(fr_polyline *polyline, const fr_chain *chain, int end, const setting *given)
 {
     const fr_features *features = given->features;
     const fr_chains *chains = given->chains;
     const fr_line ray = polyline->ends[end];
-    const fr_index tip = chains->beads[chains->path[chain->first + end * (chain->count - 1)]].pixel;
+    const fr_index tip = pixel_of(chains, chain, end * (chain->count - 1));
     const fr_index columns = 2 * features->margin[0] - 1;
     const fr_index rows = 2 * features->margin[1] - 1;
     const fr_index first = tip - rows / 2 * features->size[0] - columns / 2;
@@ -113,7 +137,7 @@ static fr_spot find_tip(fr_polyline *polyline, const fr_chain *chain, int end, c
     bool goes_on = false;
     for (fr_index i = 0; i < rows * columns; i++) {
         const fr_index pixel = first + i / columns * features->size[0] + i % columns;
-        if (!is_near_end(chains, chain, end, chains->owners[pixel]))
+        if (!is_near(chains, chain, end * (chain->count - 1), pixel))
             continue;
         last = fmax(last, fr_line_ahead(ray, centre_of(features, pixel)));
         side = fmax(side, fabs(fr_line_aside(ray, centre_of(features, pixel))));
@@ -170,7 +194,8 @@ static bool find_void(fr_spot *found, fr_spot mouth, const setting *given)
     for (int y = -reach; y <= reach; y++) {
         for (int x = -reach; x <= reach; x++) {
             const fr_spot spot = {mouth.x + x, mouth.y + y};
-            if (phase_at(given->map, spot) == FR_VOID && fr_spot_distance(spot, mouth) < least && !cuts_solid(mouth, spot, given)) {
+            if (phase_at(given->map, spot) == FR_VOID && fr_spot_distance(spot, mouth) < least &&
+                !cuts_solid(mouth, spot, given)) {
                 least = fr_spot_distance(spot, mouth);
                 *found = spot;
             }
@@ -209,7 +234,7 @@ static void survey(fr_polyline *polyline, const fr_chain *chain, const setting *
 {
     bool in_solid = false;
     for (fr_index i = 0; i < chain->count; i++) {
-        const fr_index pixel = given->chains->beads[given->chains->path[chain->first + i]].pixel;
+        const fr_index pixel = pixel_of(given->chains, chain, i);
         const fr_phase phase = phase_at(given->map, centre_of(given->features, pixel));
         in_solid |= phase != FR_VOID;
         polyline->in_platen |= phase != FR_VOID && phase == given->platen;

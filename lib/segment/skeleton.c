@@ -114,7 +114,8 @@ static void prune(fr_features *features, const worklist *list)
 }
 
 /* The length of the lines that join `first`. */
-static double measure_lines(const fr_features *features, fr_index first, bool *seen, fr_index *queue)
+static double measure_lines(const fr_features *features, fr_index first, bool *seen,
+                            fr_index *queue)
 {
     double length = 0;
     queue[0] = first;

@@ -90,7 +90,8 @@ static bool is_straight(const fr_spot *spots, fr_index first, fr_index last)
     double low = -high;
     for (int round = 0; round < 12; round++) {
         const double third = (high - low) / 3;
-        if (strip_width(spots, count, line, low + third) < strip_width(spots, count, line, high - third))
+        if (strip_width(spots, count, line, low + third) <
+            strip_width(spots, count, line, high - third))
             high -= third;
         else
             low += third;

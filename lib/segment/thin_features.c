@@ -3,6 +3,7 @@
 #include <math.h>
 
 enum { USUAL_WIDTH = 5, LEAST_WIDTH = 4, MOST_WIDTH = 50 }; /* pixels */
+enum { MOST_STRETCH = 20 };                                 /* of a pixel */
 enum { PIXEL_BYTES = 32 };                                  /* with the map and the tracing */
 
 /* What the search for one section's features knows of a pixel. */
@@ -150,6 +151,12 @@ static fr_status absorb_grains(fr_features *features)
 static fr_status lay_out(fr_features *features, const fr_phase_map *map, const fr_study *study)
 {
     const double pixel = fr_scan_longest_pixel(&study->scan);
+    const double *sides = study->scan.pixel;
+    if (fmax(sides[0] / sides[1], sides[1] / sides[0]) > MOST_STRETCH)
+        return FR_REFUSE("[crack] values needs pixels whose sides differ at most %d times, and "
+                         "they are %g and %g mm\n"
+                         "check [image] pixel, or give the cracks by points",
+                         MOST_STRETCH, sides[0], sides[1]);
     features->width = LEAST_WIDTH * pixel;
     FR_EACH_SECTION (crack, &study->settings, "crack") {
         const double width = fr_features_width(crack, &study->scan);

@@ -117,18 +117,18 @@ static void report(const tally *found, fr_index left, fr_study *study)
                       title, width, fr_section_text(found->source, "values"), study->scan.values[0],
                       study->scan.values[1]);
     else
-        fr_study_note(study, FR_NOTE,
-                      "%s: %ld crack%s up to %g mm wide, %g mm long in all; %ld pixels of shorter "
-                      "features stay as they are",
-                      title, found->cracks, found->cracks > 1 ? "s" : "", width, found->length,
-                      (long)left);
+        fr_study_note(study, FR_NOTE, "%s: %ld crack%s up to %g mm wide, %g mm long in all", title,
+                      found->cracks, found->cracks > 1 ? "s" : "", width, found->length);
+    if (left > 0)
+        fr_study_note(study, FR_NOTE, "%s leaves %ld pixel%s in features too short for cracks",
+                      title, (long)left, left > 1 ? "s" : "");
     if (found->false_tips > 0)
         fr_study_note(study, FR_WARNING,
-                      "%s has %ld tips that may be false: there it meets a wider region of its "
+                      "%s has %ld tip%s that may be false: there it meets a wider region of its "
                       "values, or a pore, that is solid in this case\n"
                       "raise width, leave those values to no phase, or lower [tree] min and "
                       "[image] pores",
-                      title, found->false_tips);
+                      title, found->false_tips, found->false_tips > 1 ? "s" : "");
     if (found->in_platens > 0)
         fr_study_note(study, FR_WARNING,
                       "%s cuts a platen\ncrop the image, or paint a [shape] over that part of it",

@@ -237,6 +237,13 @@ def test_shapes_are_painted_over_cracks():
     assert ((traced.phases < 0) == ((abs(Drawing().x - 61) < 1) & (abs(Drawing().y - 40) < 30))).all()
 
 
+def test_ends_drop_the_cracks_in_what_they_trim_and_warn_of_those_in_platens():
+    drawing = Drawing().line((10, 5), (70, 5)).line((10, 40), (70, 40))
+    (crack,) = drawing.trace("image.ends=trim", "image.depth=10").cracks
+    assert miss(crack, [(10, 40), (70, 40)]) < 0.5
+    assert "cuts a platen" in drawing.trace("image.ends=platens", "image.depth=10").said
+
+
 def test_two_labels_meet_and_keep_their_own_properties():
     drawing = Drawing().line((10, 30), (70, 30), value=1).line((40, 31), (50, 70), value=2)
     traced = drawing.trace("crack.seen.values=1", "crack.other.values=2", "crack.SEEN-1.points=1 1 5 5")
@@ -266,6 +273,7 @@ def test_a_written_case_and_a_preview_find_the_same_cracks():
     ("crack.seen.points=1 1 9 9", "both values and points"),
     ("crack.other.width=2", "a width but no values"),
     ("crack.seen.width=0.01", "1 to 50 pixels"),
+    ("image.pixel=1 100", "sides differ"),
     ("image.file=volume.npy", "points or polygon"),
     ("image.file=dashes.npy", "too many cracks"),
 ])
