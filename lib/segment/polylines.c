@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-/* A chain of n beads has at most n + 1 corners, and each mouth may add a point. */
+/* A chain of n beads has at most n + 1 corners, and each end may add a point. */
 enum { SPARE_POINTS = 3 };
 
 /* A ray is followed in steps of an eighth of a pixel, and ends up to a pixel deep in void. */
@@ -204,12 +204,34 @@ static bool find_void(fr_spot *found, fr_spot mouth, const setting *given)
     return isfinite(least);
 }
 
+static void bend_end(fr_polyline *polyline, int end, fr_spot corner, fr_spot last)
+{
+    polyline->points[end * (polyline->count - 1)] = corner;
+    polyline->points -= 1 - end;
+    polyline->count++;
+    polyline->points[end * (polyline->count - 1)] = last;
+}
+
+/* A joint of merged junctions may lie off a long segment, which must not tilt to reach it. */
+static void join_end(fr_polyline *polyline, int end, fr_spot joint, fr_spot inner)
+{
+    const fr_line ray = polyline->ends[end];
+    const double aside = fabs(fr_line_aside(ray, joint));
+    const double turn = fmin(0, fr_line_ahead(ray, joint) - 2 * aside);
+    if (aside > 1 && fr_line_ahead(ray, inner) < 3 * (turn - 1))
+        bend_end(polyline, end, fr_line_at(ray, turn), joint);
+    else
+        polyline->points[end * (polyline->count - 1)] = joint;
+}
+
 static void place_end(fr_polyline *polyline, const fr_meeting *joints, const fr_chain *chain,
                       int end, const setting *given)
 {
     fr_spot *point = &polyline->points[end * (polyline->count - 1)];
     if (chain->joints[end] != FR_NONE) {
-        *point = fr_meeting_point(&joints[chain->joints[end]]);
+        const fr_spot inner =
+            polyline->count > 2 ? point[1 - 2 * end] : polyline->ends[1 - end].through;
+        join_end(polyline, end, fr_meeting_point(&joints[chain->joints[end]]), inner);
         return;
     }
     if (chain->mouths[end] == FR_NONE) {
@@ -221,13 +243,10 @@ static void place_end(fr_polyline *polyline, const fr_meeting *joints, const fr_
     if (run_into_void(point, ray, mouth, given))
         return;
     polyline->false_tips += !find_void(&mouth, mouth, given);
-    if (fr_line_has_direction(ray)) {
-        *point = ray.through;
-        point += 2 * end - 1;
-        polyline->points -= 1 - end;
-        polyline->count++;
-    }
-    *point = mouth;
+    if (fr_line_has_direction(ray))
+        bend_end(polyline, end, ray.through, mouth);
+    else
+        *point = mouth;
 }
 
 static void survey(fr_polyline *polyline, const fr_chain *chain, const setting *given)

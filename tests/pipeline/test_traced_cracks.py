@@ -163,6 +163,14 @@ def test_branches_share_their_junction(width, angles):
     assert miss(traced.ends(len(tips)), [centre]) < 1 and miss(traced.ends(), tips) < 1
 
 
+def test_merged_junctions_do_not_tilt_their_branches():
+    traced = Drawing().line((40, 5), (40, 75)).line((5, 38), (40, 38)).line((40, 42), (75, 42)).trace()
+    assert len(traced.ends(4)) == 1
+    for tip in (5, 38), (75, 42):
+        (crack,) = [crack[::way] for crack in traced.cracks for way in (1, -1) if miss(crack[::way][:1], [tip]) < 1]
+        assert degrees_between(crack[1] - crack[0], (1, 0)) < 0.5
+
+
 def test_a_loop_is_closed():
     (crack,) = Drawing().disc((40, 40), 26).disc((40, 40), 24, SOLID).trace().cracks
     assert (crack[0] == crack[-1]).all()
