@@ -5,8 +5,8 @@
 
 #include <math.h>
 
-/* Around a tip, cells of each size reach this many of the next size away. */
-#define GRADING 2.0
+/* A cell is split within this many of its sides from a tip, by the weights' degree. */
+static const double grading[] = {[1] = 3, [2] = 2};
 
 typedef struct {
     fr_cutting *cutting;
@@ -33,7 +33,8 @@ static bool wants_split(const fr_cutting *cutting, const fr_tip *tip, const fr_r
         away[axis] = fmax(
             0, fmax(box->along[axis].low - tip->at[axis], tip->at[axis] - box->along[axis].high));
     const double side = fr_boxes_side(&cutting->boxes, level);
-    return level > 0 && side > 1.01 * tip->cell && hypot(away[0], away[1]) < 0.999 * GRADING * side;
+    return level > 0 && side > 1.01 * tip->cell &&
+           hypot(away[0], away[1]) < 0.999 * grading[cutting->covers->degree] * side;
 }
 
 static fr_status narrow(walker *state, fr_id box, company *near)

@@ -1,4 +1,5 @@
-/* A physical cover is a spline on pieces that hold together. One near a tip gets four more nodes. */
+/* A physical cover is a spline on pieces that hold together. One near a tip gets four more nodes.
+ */
 #include "cutting/cutting.h"
 
 #include "base/sets.h"
@@ -6,15 +7,16 @@
 
 #include <math.h>
 
-/* The covers of the cells within so many cells of a tip are enriched. */
-#define ENRICHED 1.5
+/* The covers of the cells within so many cells of a tip are enriched. Linear weights need more. */
+static const double enriched_cells[] = {[1] = 2.5, [2] = 1.5};
 
 typedef struct {
     fr_cutting *cutting;
     fr_id *piece_boxes;
     fr_lists uses; /* the cover of each spline on each piece */
     fr_id cover_count;
-    fr_id *marks; /* of each cover: twice the last tip that chose it, plus one; or that barred it, plus two */
+    fr_id *marks; /* of each cover: twice the last tip that chose it, plus one; or that barred it,
+                     plus two */
     FR_ARRAY(fr_id, enriched); /* covers, tip by tip; each has FR_BRANCHES nodes */
     FR_ARRAY(fr_id, their_tips);
     fr_lists enrichments; /* of each cover, the places in those */
@@ -32,7 +34,8 @@ static void numberer_free(numberer *state)
 
 static const fr_spline *splines_of(const numberer *state, fr_id piece)
 {
-    return state->cutting->splines.items + state->cutting->box_splines[state->piece_boxes[piece]][0];
+    return state->cutting->splines.items +
+           state->cutting->box_splines[state->piece_boxes[piece]][0];
 }
 
 static void join(numberer *state, fr_id first, fr_id second)
@@ -41,7 +44,8 @@ static void join(numberer *state, fr_id first, fr_id second)
     const fr_spline *other = splines_of(state, second);
     for (int i = 0; i < fr_lists_length(&state->uses, first); i++)
         for (int j = 0; j < fr_lists_length(&state->uses, second); j++)
-            if (own[i].level == other[j].level && memcmp(own[i].index, other[j].index, sizeof own->index) == 0)
+            if (own[i].level == other[j].level &&
+                memcmp(own[i].index, other[j].index, sizeof own->index) == 0)
                 fr_sets_join(state->uses.items, (fr_id)state->uses.start[first] + i,
                              (fr_id)state->uses.start[second] + j);
 }
@@ -66,7 +70,8 @@ static fr_status find_covers(numberer *state)
     if (!FR_NEW(uses->items, fr_lists_total(uses)))
         return FR_NO_MEMORY;
     fr_sets_start(uses->items, fr_lists_total(uses));
-    for (const fr_contact *contact = cutting->contacts.items; contact < cutting->contacts.items + cutting->contacts.count; contact++)
+    for (const fr_contact *contact = cutting->contacts.items;
+         contact < cutting->contacts.items + cutting->contacts.count; contact++)
         if (fr_contact_joins(cutting, contact))
             join(state, atoms[contact->atoms[0]].piece, atoms[contact->atoms[1]].piece);
     state->cover_count = fr_sets_number(uses->items, fr_lists_total(uses));
@@ -108,10 +113,14 @@ static fr_status enrich(numberer *state, fr_id tip)
     const fr_index first = state->enriched.count;
     for (fr_id piece = 0; piece < state->uses.count; piece++) {
         const fr_region box = fr_piece_box(cutting->covers, piece);
-        const double x = fmax(0, fmax(box.along[0].low - own->at[0], own->at[0] - box.along[0].high));
-        const double y = fmax(0, fmax(box.along[1].low - own->at[1], own->at[1] - box.along[1].high));
+        const double x =
+            fmax(0, fmax(box.along[0].low - own->at[0], own->at[0] - box.along[0].high));
+        const double y =
+            fmax(0, fmax(box.along[1].low - own->at[1], own->at[1] - box.along[1].high));
         for (fr_index i = state->uses.start[piece];
-             x * x + y * y < pow(0.999 * ENRICHED * own->cell, 2) && i < state->uses.start[piece + 1]; i++) {
+             x * x + y * y < pow(0.999 * enriched_cells[cutting->covers->degree] * own->cell, 2) &&
+             i < state->uses.start[piece + 1];
+             i++) {
             const fr_id cover = state->uses.items[i];
             if (!is_chosen(state, cover, tip) && !FR_PUSH(state->enriched, cover))
                 return FR_NO_MEMORY;
@@ -145,13 +154,16 @@ static fr_status list_nodes(numberer *state, fr_id piece, fr_index *capacity)
         const fr_id cover = fr_lists_at(&state->uses, piece)[i];
         const int extra = FR_BRANCHES * fr_lists_length(&state->enrichments, cover);
         if (count + 1 + extra > FR_MOST_PIECE_NODES)
-            return FR_REFUSE("too many crack tips crowd around x=%g y=%g\nraise [mesh] refine, or leave it out",
-                             covers->boxes[piece][0] * covers->pixel[0], covers->boxes[piece][1] * covers->pixel[1]);
+            return FR_REFUSE(
+                "too many crack tips crowd around x=%g y=%g\nraise [mesh] refine, or leave it out",
+                covers->boxes[piece][0] * covers->pixel[0],
+                covers->boxes[piece][1] * covers->pixel[1]);
         for (int j = -1; j < extra; j++) {
             covers->node_weights[first + count] = splines_of(state, piece)[i].weights;
-            nodes[count++] = j < 0 ? cover
-                                   : state->cover_count + j % FR_BRANCHES +
-                                         FR_BRANCHES * fr_lists_at(&state->enrichments, cover)[j / FR_BRANCHES];
+            nodes[count++] =
+                j < 0 ? cover
+                      : state->cover_count + j % FR_BRANCHES +
+                            FR_BRANCHES * fr_lists_at(&state->enrichments, cover)[j / FR_BRANCHES];
         }
     }
     return fr_lists_append(&covers->nodes, nodes, count);
@@ -166,14 +178,17 @@ fr_status fr_covers_number(fr_cutting *cutting)
         return FR_NO_MEMORY;
     for (fr_id tip = 0; tip < covers->tip_count; tip++)
         FR_TRY(enrich(&state, tip));
-    FR_TRY(fr_lists_group(&state.enrichments, state.enriched.items, state.enriched.count, state.cover_count));
+    FR_TRY(fr_lists_group(&state.enrichments, state.enriched.items, state.enriched.count,
+                          state.cover_count));
     covers->node_count = state.cover_count + FR_BRANCHES * state.enriched.count;
     if (!FR_NEW(covers->node_branches, covers->node_count))
         return FR_NO_MEMORY;
     for (fr_id node = 0; node < covers->node_count; node++) {
         const fr_id extra = node - state.cover_count;
         covers->node_branches[node] =
-            extra < 0 ? FR_NONE : FR_BRANCHES * state.their_tips.items[extra / FR_BRANCHES] + extra % FR_BRANCHES;
+            extra < 0
+                ? FR_NONE
+                : FR_BRANCHES * state.their_tips.items[extra / FR_BRANCHES] + extra % FR_BRANCHES;
     }
     fr_index capacity = 0;
     for (fr_id piece = 0; piece < covers->piece_count; piece++)

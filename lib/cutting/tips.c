@@ -28,8 +28,8 @@ static fr_id solid_at(const fr_cutting *cutting, const fr_point at)
     for (fr_id i = 0; box != FR_NONE && i < cutting->boxes.items[box].atom_count; i++) {
         const fr_atom *atom = &cutting->atoms.items[cutting->boxes.items[box].first_atom + i];
         if (atom->phase != FR_VOID &&
-            (atom->patch_count == 0 ||
-             fr_patch_excess(&cutting->patches.items[atom->first_patch], 2, at) <= 10 * cutting->rounding))
+            (atom->patch_count == 0 || fr_patch_excess(&cutting->patches.items[atom->first_patch],
+                                                       2, at) <= 10 * cutting->rounding))
             return box;
     }
     return FR_NONE;
@@ -44,7 +44,8 @@ static fr_id straight_segments(const fr_crack *crack, fr_id end, const fr_tip *t
         const double x = tip->at[0] - point[0];
         const double y = tip->at[1] - point[1];
         const double along = x * tip->direction[0] + y * tip->direction[1];
-        if (along < *length || fabs(x * tip->direction[1] - y * tip->direction[0]) > STRAIGHT * along)
+        if (along < *length ||
+            fabs(x * tip->direction[1] - y * tip->direction[0]) > STRAIGHT * along)
             break;
         *length = along;
     }
@@ -59,10 +60,12 @@ static nearest measure_room(const fr_cutting *cutting, fr_tip_owner owner, fr_ti
     nearest stop = {.distance = INFINITY};
     nearest phase = stop;
     const fr_id straight = straight_segments(crack, owner.end, tip, &tip->clearance);
-    for (const fr_wall *wall = cutting->walls.items; wall < cutting->walls.items + cutting->walls.count; wall++) {
+    for (const fr_wall *wall = cutting->walls.items;
+         wall < cutting->walls.items + cutting->walls.count; wall++) {
         fr_patch line = {0};
         memcpy(line.corners, wall->crack->points + wall->segment, 2 * sizeof(fr_point));
-        if (wall->crack != crack || (owner.end == 0 ? wall->segment : crack->count - 2 - wall->segment) >= straight)
+        if (wall->crack != crack ||
+            (owner.end == 0 ? wall->segment : crack->count - 2 - wall->segment) >= straight)
             consider(&stop, &line, at);
     }
     for (fr_index i = 0; i < cutting->contacts.count; i++) {
@@ -70,7 +73,8 @@ static nearest measure_room(const fr_cutting *cutting, fr_tip_owner owner, fr_ti
         if (contact->patch == FR_NONE)
             continue;
         const bool is_free = contact->atoms[1] == FR_NONE;
-        if (is_free || cutting->atoms.items[contact->atoms[0]].phase != cutting->atoms.items[contact->atoms[1]].phase)
+        if (is_free || cutting->atoms.items[contact->atoms[0]].phase !=
+                           cutting->atoms.items[contact->atoms[1]].phase)
             consider(is_free ? &stop : &phase, &cutting->patches.items[contact->patch], at);
     }
     tip->clearance = fmin(tip->clearance, fmin(stop.distance, phase.distance));
@@ -82,11 +86,13 @@ static double choose_cell(const fr_cutting *cutting, fr_id box, double clearance
     const fr_section *mesh = fr_study_section(cutting->study, "mesh");
     int level = cutting->boxes.items[box].level;
     if (fr_section_has(mesh, "refine"))
-        return fr_boxes_side(&cutting->boxes, (int)fmax(0, level - fr_section_number(mesh, "refine", 0)));
+        return fr_boxes_side(&cutting->boxes,
+                             (int)fmax(0, level - fr_section_number(mesh, "refine", 0)));
     /* No cells would make room for a tip on the edge of a phase. */
     if (clearance < FR_SLACK * fr_covers_unit(cutting->covers))
         return fr_boxes_side(&cutting->boxes, level - 1);
-    while (level > 0 && CELLS_IN_CLEARANCE * fr_boxes_side(&cutting->boxes, level) > 1.001 * clearance)
+    while (level > 0 &&
+           CELLS_IN_CLEARANCE * fr_boxes_side(&cutting->boxes, level) > 1.001 * clearance)
         level--;
     return fr_boxes_side(&cutting->boxes, level);
 }
@@ -98,7 +104,8 @@ static void study_end(fr_cutting *cutting, fr_tip_owner owner, bool *changed)
     double *end = crack->points[owner.end == 0 ? 0 : crack->count - 1];
     const double *before = crack->points[owner.end == 0 ? 1 : crack->count - 2];
     const double length = hypot(end[0] - before[0], end[1] - before[1]);
-    fr_tip tip = {{end[0], end[1]}, .direction = {(end[0] - before[0]) / length, (end[1] - before[1]) / length}};
+    fr_tip tip = {{end[0], end[1]},
+                  .direction = {(end[0] - before[0]) / length, (end[1] - before[1]) / length}};
     const nearest stop = measure_room(cutting, owner, &tip);
     const fr_id box = solid_at(cutting, end);
     if (box == FR_NONE || stop.distance <= cutting->rounding)
