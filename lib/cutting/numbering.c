@@ -38,14 +38,19 @@ static const fr_spline *splines_of(const numberer *state, fr_id piece)
            state->cutting->box_splines[state->piece_boxes[piece]][0];
 }
 
+static bool same_spline(const fr_spline *first, const fr_spline *second)
+{
+    return first->level == second->level &&
+           memcmp(first->index, second->index, sizeof first->index) == 0;
+}
+
 static void join(numberer *state, fr_id first, fr_id second)
 {
     const fr_spline *own = splines_of(state, first);
     const fr_spline *other = splines_of(state, second);
     for (int i = 0; i < fr_lists_length(&state->uses, first); i++)
         for (int j = 0; j < fr_lists_length(&state->uses, second); j++)
-            if (own[i].level == other[j].level &&
-                memcmp(own[i].index, other[j].index, sizeof own->index) == 0)
+            if (same_spline(&own[i], &other[j]))
                 fr_sets_join(state->uses.items, (fr_id)state->uses.start[first] + i,
                              (fr_id)state->uses.start[second] + j);
 }
@@ -75,6 +80,42 @@ static fr_status find_covers(numberer *state)
         if (fr_contact_joins(cutting, contact))
             join(state, atoms[contact->atoms[0]].piece, atoms[contact->atoms[1]].piece);
     state->cover_count = fr_sets_number(uses->items, fr_lists_total(uses));
+    return FR_OK;
+}
+
+static bool splits_a_spline(const numberer *state, const fr_face *face)
+{
+    const fr_lists *uses = &state->uses;
+    for (int i = 0; i < fr_lists_length(uses, face->pieces[0]); i++)
+        for (int j = 0; j < fr_lists_length(uses, face->pieces[1]); j++)
+            if (same_spline(splines_of(state, face->pieces[0]) + i,
+                            splines_of(state, face->pieces[1]) + j) &&
+                fr_lists_at(uses, face->pieces[0])[i] != fr_lists_at(uses, face->pieces[1])[j])
+                return true;
+    return false;
+}
+
+/* Without a tip's functions, a crack opens only where it parts a whole cover. */
+static fr_status check_cracks_open(const numberer *state)
+{
+    enum { HAS_FACE = 1, OPENS = 2 };
+    const fr_covers *covers = state->cutting->covers;
+    FR_SCOPED uint8_t *findings = NULL;
+    if (!FR_NEW(findings, covers->cracks.count))
+        return FR_NO_MEMORY;
+    for (fr_index tip = 0; tip < covers->tip_count; tip++)
+        findings[covers->tip_owners[tip].crack] = OPENS;
+    for (const fr_face *face = covers->faces; face < covers->faces + covers->face_count; face++)
+        if (face->crack != FR_NONE)
+            findings[face->crack] |= splits_a_spline(state, face) ? OPENS : HAS_FACE;
+    for (fr_id i = 0; i < covers->cracks.count; i++) {
+        const fr_crack *crack = &covers->cracks.items[i];
+        if (findings[i] == HAS_FACE && !fr_section_has(crack->properties, "values"))
+            return FR_REFUSE(
+                "%s is too small for its cells, and cannot open\n"
+                "it must span about three of them: use a smaller [tree] max, or smaller pixels",
+                crack->section->title);
+    }
     return FR_OK;
 }
 
@@ -174,6 +215,7 @@ fr_status fr_covers_number(fr_cutting *cutting)
     fr_covers *covers = cutting->covers;
     FR_OWNED(numberer_free) numberer state = {.cutting = cutting};
     FR_TRY(find_covers(&state));
+    FR_TRY(check_cracks_open(&state));
     if (!FR_NEW(state.marks, state.cover_count))
         return FR_NO_MEMORY;
     for (fr_id tip = 0; tip < covers->tip_count; tip++)
