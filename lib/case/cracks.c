@@ -4,6 +4,13 @@
 
 #include <math.h>
 
+fr_element fr_element_of(const fr_study *study)
+{
+    return (fr_element)fr_section_choice(
+        fr_study_section(study, "mesh"), "element",
+        fr_study_section(study, "crack") != NULL ? FR_ELEMENT_NMM4 : FR_ELEMENT_SBFEM);
+}
+
 static double distance(const fr_point a, const fr_point b)
 {
     return hypot(hypot(a[0] - b[0], a[1] - b[1]), a[2] - b[2]);

@@ -37,6 +37,11 @@ typedef struct {
     fr_wall *items;
 } fr_walls;
 
+typedef enum { FR_ELEMENT_SBFEM, FR_ELEMENT_NMM4, FR_ELEMENT_NMM9 } fr_element;
+
+/* Covers if the case names them, or has cracks and names no family. */
+fr_element fr_element_of(const fr_study *study);
+
 /* Refuses a crack without length or area. */
 fr_status fr_cracks_read(fr_cracks *cracks, const fr_study *study);
 

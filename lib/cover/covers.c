@@ -2,13 +2,6 @@
 
 #include <math.h>
 
-fr_element fr_element_of(const fr_study *study)
-{
-    return (fr_element)fr_section_choice(
-        fr_study_section(study, "mesh"), "element",
-        fr_study_section(study, "crack") != NULL ? FR_ELEMENT_NMM4 : FR_ELEMENT_SBFEM);
-}
-
 fr_region fr_piece_box(const fr_covers *covers, fr_index piece)
 {
     const double *box = covers->boxes[piece];

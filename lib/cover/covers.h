@@ -14,8 +14,6 @@ enum {
     FR_MOST_SPLINES = 9, /* that are not zero on a cell, of its own level */
 };
 
-typedef enum { FR_ELEMENT_SBFEM, FR_ELEMENT_NMM4, FR_ELEMENT_NMM9 } fr_element;
-
 /* Stored as it is. Lengths are in mm. */
 typedef struct {
     double at[2];
@@ -90,9 +88,6 @@ typedef struct {
     fr_index anchor_count; /* nodes after the covers, which stand for the supports */
     fr_id *anchor_places;  /* FR_NONE for one that only stops rigid motion */
 } fr_covers;
-
-/* Covers if the case names them, or has cracks and names no family. */
-fr_element fr_element_of(const fr_study *study);
 
 /* The cell of a piece, in mm. */
 fr_region fr_piece_box(const fr_covers *covers, fr_index piece);

@@ -220,6 +220,21 @@ static fr_range exact_range(fr_range range, const fr_covers *covers, const fr_st
     return (fr_range){ends[0] * pixel, fmax(ends[0], ends[1]) * pixel};
 }
 
+fr_region fr_place_region(const fr_place *place, const fr_covers *covers, const fr_study *study)
+{
+    fr_region region = {0};
+    for (int axis = 0; axis < fr_axes(covers->dimension); axis++)
+        region.along[axis] = exact_range(place->box.along[axis], covers, study, axis);
+    return region;
+}
+
+bool fr_region_holds_sample(const fr_region *region, const fr_covers *covers,
+                            const fr_sample *sample)
+{
+    return box_holds(region, sample->station.at, ROUNDING * fr_covers_unit(covers),
+                     covers->dimension);
+}
+
 static fr_status add_held_solid(fr_samples *samples, const fr_covers *covers)
 {
     FR_SCOPED bool *done = NULL;
@@ -242,8 +257,7 @@ static fr_status add_held_solid(fr_samples *samples, const fr_covers *covers)
 fr_status fr_samples_find(fr_samples *samples, const fr_covers *covers, const fr_place *place,
                           const fr_study *study)
 {
-    for (int axis = 0; axis < fr_axes(covers->dimension); axis++)
-        samples->box.along[axis] = exact_range(place->box.along[axis], covers, study, axis);
+    samples->box = fr_place_region(place, covers, study);
     for (fr_index face = 0; face < covers->face_count; face++)
         if (covers->faces[face].pieces[1] == FR_NONE)
             collect_surface(samples, covers, face);

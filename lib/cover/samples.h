@@ -21,6 +21,12 @@ typedef struct {
     bool failed;   /* memory ran out */
 } fr_samples;
 
+/* In mm, with the ends of the pixels' solid moved to those of the exact shapes. */
+fr_region fr_place_region(const fr_place *place, const fr_covers *covers, const fr_study *study);
+
+bool fr_region_holds_sample(const fr_region *region, const fr_covers *covers,
+                            const fr_sample *sample);
+
 /* The free surface within the place. A support also takes the solid in it; anything else does so
  * only where it finds no surface. Refuses a place that misses the solid. */
 fr_status fr_samples_find(fr_samples *samples, const fr_covers *covers, const fr_place *place,

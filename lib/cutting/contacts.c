@@ -20,12 +20,14 @@ static bool is_solid(const fr_cutting *cutting, fr_id atom)
 
 bool fr_contact_joins(const fr_cutting *cutting, const fr_contact *contact)
 {
-    if (contact->crack != FR_NONE || !is_solid(cutting, contact->atoms[0]) || !is_solid(cutting, contact->atoms[1]))
+    if (contact->crack != FR_NONE || !is_solid(cutting, contact->atoms[0]) ||
+        !is_solid(cutting, contact->atoms[1]))
         return false;
     const fr_atom *first = &cutting->atoms.items[contact->atoms[0]];
     const fr_atom *second = &cutting->atoms.items[contact->atoms[1]];
     /* Linear weights can kink between cells, so there phases need no covers of their own. */
-    return first->phase == second->phase || (cutting->covers->degree == 1 && first->box != second->box);
+    return first->phase == second->phase ||
+           (cutting->covers->degree == 1 && first->box != second->box);
 }
 
 static const fr_id *walls_near(const fr_cutting *cutting, fr_id atom, int *count)
@@ -73,14 +75,17 @@ static const double *find_end(const fr_cutting *cutting, fr_id atom, const fr_pa
 fr_status fr_contact_add(fr_cutting *cutting, fr_id first, fr_id second, const fr_patch *surface)
 {
     const int dimension = cutting->covers->dimension;
-    const double least = 10 * cutting->rounding * (dimension == 2 ? 1 : fr_covers_unit(cutting->covers));
+    const double least =
+        10 * cutting->rounding * (dimension == 2 ? 1 : fr_covers_unit(cutting->covers));
     if (!(fr_surface_size(surface, dimension) > least))
         return FR_OK;
     if (!is_solid(cutting, first)) {
         const fr_patch flipped = fr_surface_flip(surface);
-        return is_solid(cutting, second) ? fr_contact_add(cutting, second, FR_NONE, &flipped) : FR_OK;
+        return is_solid(cutting, second) ? fr_contact_add(cutting, second, FR_NONE, &flipped)
+                                         : FR_OK;
     }
-    fr_contact contact = {{first, is_solid(cutting, second) ? second : FR_NONE}, FR_NONE, FR_NONE, {0}};
+    fr_contact contact = {
+        {first, is_solid(cutting, second) ? second : FR_NONE}, FR_NONE, FR_NONE, {0}};
     const bool may_crack = contact.atoms[1] != FR_NONE && !fr_patch_is_curved(surface);
     const double *end = may_crack && dimension == 2 ? find_end(cutting, first, surface) : NULL;
     for (int half = 0; end != NULL && half < 2; half++) {
@@ -121,9 +126,12 @@ static fr_status meet(fr_cutting *cutting, fr_id box, fr_id other, int axis, int
 {
     const fr_boxes *boxes = &cutting->boxes;
     const fr_box own = boxes->items[box];
-    const fr_box beyond = other != FR_NONE ? boxes->items[other] : (fr_box){.level = own.level, .first_child = FR_NONE};
+    const fr_box beyond = other != FR_NONE ? boxes->items[other]
+                                           : (fr_box){.level = own.level, .first_child = FR_NONE};
+    /* gcc 12 miscompiles the plainer comparison of a bit with `sign < 0`. */
+    const int facing = (1 - sign) / 2 << axis;
     for (int i = 0; beyond.first_child != FR_NONE && i < 1 << cutting->covers->dimension; i++)
-        if ((i >> axis & 1) == (sign < 0))
+        if ((i & 1 << axis) == facing)
             FR_TRY(meet(cutting, box, beyond.first_child + i, axis, sign));
     if (beyond.first_child != FR_NONE || (beyond.atom_count > 0 && sign < 0))
         return FR_OK;
@@ -134,7 +142,8 @@ static fr_status meet(fr_cutting *cutting, fr_id box, fr_id other, int axis, int
         for (fr_id i = 0; i < fr_max(beyond.atom_count, 1); i++) {
             const fr_id partner = beyond.atom_count > 0 ? beyond.first_atom + i : FR_NONE;
             fr_polygon rim;
-            (cutting->covers->dimension == 2 ? fr_slab_rim : fr_wedge_rim)(cutting, atom, partner, axis, sign, &window, &rim);
+            (cutting->covers->dimension == 2 ? fr_slab_rim : fr_wedge_rim)(
+                cutting, atom, partner, axis, sign, &window, &rim);
             FR_TRY(fr_contact_add_polygon(cutting, atom, partner, &rim));
         }
     }

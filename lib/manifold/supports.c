@@ -18,33 +18,32 @@ static bool is_support(const fr_place *place)
     return place->role == FR_HOLDS || place->role == FR_MOVES;
 }
 
+typedef struct {
+    fr_region region;
+    bool has_surface;
+} reach;
+
 /* A surface's traction must count once, so an earlier support's surface takes no second hold. */
 static fr_status choose_axes(fr_hold *hold, const fr_covers *covers, const fr_places *places,
-                             const bool *has_surface)
+                             const reach *reaches)
 {
     const fr_place *place = &places->items[hold->place];
-    fr_point at;
-    for (int axis = 0; axis < FR_AXES; axis++) {
-        at[axis] = hold->sample.station.at[axis] / covers->pixel[axis];
+    for (int axis = 0; axis < FR_AXES; axis++)
         hold->axes |= (unsigned)place->given[axis] << axis;
-    }
-    for (const fr_place *other = places->items; other < places->items + places->count; other++) {
-        if (other == place || !is_support(other) || !fr_place_holds(other, at, covers->dimension))
+    for (fr_id i = 0; i < places->count; i++) {
+        const fr_place *other = &places->items[i];
+        if (other == place || !is_support(other) ||
+            !fr_region_holds_sample(&reaches[i].region, covers, &hold->sample))
             continue;
-        const bool has_area = has_surface[other - places->items];
         for (int axis = 0; axis < FR_AXES; axis++) {
-            const bool same = other->value[axis] == place->value[axis] &&
-                              (other->role == place->role || place->value[axis] == 0);
             if (!place->given[axis] || !other->given[axis])
                 continue;
-            /* A sliver at a corner lies within both by the slack alone. */
-            if (!same && (!hold->sample.on_surface ||
-                          hold->sample.station.weight >
-                              10 * FR_SLACK * pow(fr_covers_unit(covers), hold->sample.rank)))
+            if (other->value[axis] != place->value[axis] ||
+                (other->role != place->role && place->value[axis] != 0))
                 return FR_REFUSE(
                     "%s and %s give one point different values of u%c\nmake the places disjoint",
                     other->label, place->label, fr_axis_name(axis));
-            if (same && other < place && has_area)
+            if (reaches[i].has_surface)
                 hold->axes &= ~(1U << axis);
         }
     }
@@ -54,17 +53,20 @@ static fr_status choose_axes(fr_hold *hold, const fr_covers *covers, const fr_pl
 static fr_status add_places(fr_supports *supports, const fr_covers *covers, const fr_places *places,
                             const fr_study *study)
 {
-    FR_SCOPED bool *has_surface = NULL;
-    if (!FR_NEW(has_surface, places->count))
+    FR_SCOPED reach *reaches = NULL;
+    if (!FR_NEW(reaches, places->count))
         return FR_NO_MEMORY;
+    for (fr_id place = 0; place < places->count; place++)
+        if (is_support(&places->items[place]))
+            reaches[place].region = fr_place_region(&places->items[place], covers, study);
     for (fr_id place = 0; place < places->count; place++) {
         FR_OWNED(fr_samples_free) fr_samples samples = {0};
         if (is_support(&places->items[place]))
             FR_TRY(fr_samples_find(&samples, covers, &places->items[place], study));
         for (fr_index i = 0; i < samples.count; i++) {
             fr_hold hold = {samples.items[i], place, 0};
-            has_surface[place] |= hold.sample.on_surface;
-            FR_TRY(choose_axes(&hold, covers, places, has_surface));
+            reaches[place].has_surface |= hold.sample.on_surface;
+            FR_TRY(choose_axes(&hold, covers, places, reaches));
             if (hold.axes != 0)
                 FR_TRY(add_hold(supports, hold));
         }

@@ -26,9 +26,13 @@ void fr_cohesion_close(fr_damage *damage, bool of_trial)
                 fr_damage_sound_scale(damage, covers->piece_count + joint);
 }
 
-void fr_cohesion_accept(fr_damage *damage)
+bool fr_cohesion_accept(fr_damage *damage)
 {
     const fr_covers *covers = damage->materials->mesh->covers;
-    for (fr_index joint = 0; damage->contacts != NULL && joint < covers->joint_count; joint++)
+    bool changed = false;
+    for (fr_index joint = 0; damage->contacts != NULL && joint < covers->joint_count; joint++) {
+        changed |= damage->contacts[joint].accepted != damage->contacts[joint].trial;
         damage->contacts[joint].accepted = damage->contacts[joint].trial;
+    }
+    return changed;
 }

@@ -92,7 +92,7 @@ void fr_damage_recall(fr_damage *damage, const double *displacement, double *ene
 /* These three do for the joints what fr_damage_drive, _try or _forget_trial, and _accept leave. */
 void fr_cohesion_drive(fr_damage *damage, const double *displacement);
 void fr_cohesion_close(fr_damage *damage, bool of_trial);
-void fr_cohesion_accept(fr_damage *damage);
+bool fr_cohesion_accept(fr_damage *damage); /* returns whether any has changed */
 
 void fr_damage_free(fr_damage *damage);
 

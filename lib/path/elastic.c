@@ -74,13 +74,39 @@ static double elastic_range(const fr_path *path, double typical_move)
     return near;
 }
 
+/* Without constant loads, cracks open or close only as the load passes through zero. */
+static bool turns_at_zero(const fr_path *path)
+{
+    return path->system->damage.contacts != NULL && !path->system->loading->has_constant;
+}
+
+bool fr_path_must_aim_again(const fr_path *path)
+{
+    return turns_at_zero(path) && path->now.elastic_limit == 0 && path->now.point.guide == 0;
+}
+
+static fr_status find_direction(fr_path *path, double direction)
+{
+    enum { MOST_ROUNDS = 20 };
+    fr_system *system = path->system;
+    bool changed = true;
+    for (int round = 0; changed && round < MOST_ROUNDS; round++) {
+        FR_TRY(fr_system_return_to_accepted(system));
+        FR_TRY(fr_system_solve_unit(
+            system, direction, system->loading->moves ? path->now.furthest : 0, path->increment));
+        if (!turns_at_zero(path) || path->now.point.guide != 0)
+            break;
+        fr_cohesion_drive(&system->damage, path->increment);
+        changed = fr_cohesion_accept(&system->damage);
+    }
+    return FR_OK;
+}
+
 fr_status fr_path_aim(fr_path *path, double direction)
 {
     fr_system *system = path->system;
     fr_path_memory *now = &path->now;
-    FR_TRY(fr_system_return_to_accepted(system));
-    FR_TRY(fr_system_solve_unit(system, direction, system->loading->moves ? now->furthest : 0,
-                                path->increment));
+    FR_TRY(find_direction(path, direction));
     now->change = fr_path_point_of(path, direction, path->increment);
     const double size = sqrt(fr_vector_dot(path->increment, path->increment, system->unknowns) /
                              (double)system->unknowns);
@@ -91,6 +117,8 @@ fr_status fr_path_aim(fr_path *path, double direction)
     const double limit = now->point.guide + now->change.guide * elastic_range(path, size);
     now->direction = direction;
     now->elastic_limit = fmax(-DBL_MAX, fmin(limit, DBL_MAX));
+    if (turns_at_zero(path) && now->point.guide * direction < 0)
+        now->elastic_limit = 0;
     now->elastic = 1;
     return FR_OK;
 }

@@ -17,4 +17,7 @@ fr_status fr_path_step_elastically(fr_path *path, double guide);
  * damage could only smear the crack and shake pieces loose. This then ends its growth. */
 fr_status fr_path_freeze_if_parted(fr_path *path);
 
+/* Whether an elastic stretch has ended only because cracks open or close there. */
+bool fr_path_must_aim_again(const fr_path *path);
+
 #endif

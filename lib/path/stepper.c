@@ -271,7 +271,7 @@ fr_status fr_path_step(fr_path *path, double mark, fr_veto *veto)
     for (; level < STANDARDS && !fr_system_interrupted(path->system); level++) {
         bool taken = false;
         /* The last increment has misled, so start again from the elastic one. */
-        if (level > STRICT)
+        if (level > STRICT || fr_path_must_aim_again(path))
             FR_TRY(fr_path_aim(path, path->now.direction));
         if (path->now.elastic != 0)
             FR_TRY(step_within_limit(path, mark, &taken));

@@ -2,6 +2,7 @@
 #include "tree/pyramid.h"
 
 #include "base/memory.h"
+#include "case/cracks.h"
 #include "material/length.h"
 #include "material/material.h"
 #include "segment/segmentation.h"
@@ -10,7 +11,7 @@
 #include <math.h>
 
 /* Linear cells are too stiff in bending unless many lie across the specimen. */
-enum { CELLS_ACROSS = 16 };
+enum { CELLS_ACROSS = 16, CELLS_ACROSS_FOR_TIPS = 32 };
 
 static void limit_sizes(fr_merge_rules *rules, const fr_study *study, double smallest)
 {
@@ -19,8 +20,11 @@ static void limit_sizes(fr_merge_rules *rules, const fr_study *study, double sma
     double thinnest = INFINITY;
     for (int axis = 0; axis < scan->dimension; axis++)
         thinnest = fmin(thinnest, fr_scan_span_pixels(scan, axis));
-    const double largest =
-        fr_section_number(section, "max", fmax(smallest, thinnest / CELLS_ACROSS));
+    const bool has_tips = scan->dimension == 2 && fr_study_section(study, "crack") != NULL &&
+                          fr_element_of(study) == FR_ELEMENT_NMM4;
+    const double largest = fr_section_number(
+        section, "max",
+        fmax(smallest, thinnest / (has_tips ? CELLS_ACROSS_FOR_TIPS : CELLS_ACROSS)));
     rules->top_level[FR_VOID] = ilogb(largest);
     int phase = 0;
     FR_EACH_SECTION (material, &study->settings, "phase") {

@@ -104,7 +104,7 @@ def test_inclined_crack_in_a_wide_plate(family, degrees):
 @pytest.mark.parametrize("loads, stress", [
     (["crack.a.pressure=3"], 3),
     ([*PULL, "crack.a.pressure=2", "crack.a.constant=yes", "load.to=0.5"], 2.5),
-    ([*PULL, "phase.solid.density=1e6", "gravity.g=0 10"], 1 + 0.01 * 64.1)])
+    ([*PULL, "phase.solid.poisson=0", "phase.solid.density=1e6", "gravity.g=0 10"], 1 + 0.01 * 64.1)])
 def test_pressure_in_a_crack_and_weight_count_in_its_intensity(loads, stress):
     result = outcome(WIDE, FAMILIES[1], inclined(0), *loads, *probes([(64.2, 63.902), (64.2, 63.898)]))
     assert [tip["k1"] for tip in result["tips"]] == approx([stress * ROOT_PI] * 2, rel=0.003)
@@ -121,12 +121,13 @@ def test_intensity_of_a_crack_with_springs_matches_the_energy_it_releases():
 
 
 def test_kinked_crack():
-    """A short kink feels the stresses of the straight crack's tip, as Cotterell and Rice found."""
+    """A short kink feels the straight crack's tip and its T-stress of -1, as Cotterell and Rice found."""
     turn = np.radians(15)
     tips = outcome(WIDE, *PULL, FAMILIES[1], points("a", 60, 64, 68, 64, 68 + 0.05 * np.cos(turn),
                                                     64 + 0.05 * np.sin(turn)))["tips"]
     expected = 2 * ROOT_PI * np.cos(turn / 2) ** 2 * np.array([np.cos(turn / 2), np.sin(turn / 2)])
-    assert [tips[1]["k1"], tips[1]["k2"]] == approx(expected, abs=0.015 * expected[0])
+    expected -= 2 * np.sqrt(2 * 0.05 / np.pi) * np.sin(turn) * np.array([np.sin(turn), -np.cos(turn)])
+    assert np.array([tips[1]["k1"], tips[1]["k2"]]) == approx(expected, abs=0.01 * expected[0])
 
 
 def test_crossing_cracks_have_four_tips():
@@ -205,7 +206,8 @@ def test_cohesive_bar_follows_its_law(settings, energy):
     curve = solve(JOINED, f"crack.glue.fracture_energy={energy}", *settings)
     stress = curve["force"][1:] / 8
     assert stress[0] == approx(2, rel=1e-6) and stress[-1] < 0.002
-    assert curve["displacement"][1:] - stress * 20 / 1000 == approx(energy + (2e-4 - energy) * stress / 2, abs=1e-5)
+    opening = np.minimum(curve["displacement"][1:] - stress * 20 / 1000, energy)
+    assert opening == approx(energy + (2e-4 - energy) * stress / 2, abs=1e-5)
     assert curve["work"][-1] == approx(8 * energy, rel=0.005)
     assert curve["dissipated"][-1] == approx(8 * energy, rel=0.005)
 
@@ -220,7 +222,7 @@ def test_cohesive_faces_do_not_pass_through_each_other():
 BEAM = ["image.size=48 12", "tree.max=1", "phase.solid.poisson=0.2", "crack.glue.points=24.3 3 24.3 12",
         "crack.notch.points=24.3 0 24.3 3", "crack.glue.law=exponential", "crack.glue.fracture_energy=0.02",
         "fix.left.where=x=0 y=0", "fix.left.ux=0", "fix.left.uy=0", "fix.right.where=x=48 y=0", "fix.right.uy=0",
-        "move.punch.where=x=23..26 y=12", "move.punch.uy=-1", "load.failure=0.02"]
+        "move.punch.where=x=24.3 y=12", "move.punch.uy=-1", "load.failure=0.02"]
 
 
 @large
