@@ -119,7 +119,7 @@ static void collect_surface(fr_samples *samples, const fr_covers *covers, fr_ind
 
 /* Returns the rank of what the place has in common with the piece's cell, or FR_NONE. */
 static int overlap(const fr_samples *samples, const fr_covers *covers, fr_index piece,
-                   fr_region *common, bool *whole)
+                   double margin, fr_region *common, bool *whole)
 {
     const fr_region cell = fr_piece_box(covers, piece);
     int rank = 0;
@@ -130,7 +130,7 @@ static int overlap(const fr_samples *samples, const fr_covers *covers, fr_index 
         const fr_range own = cell.along[axis];
         const double low = fmax(own.low, samples->box.along[axis].low);
         const double high = fmin(own.high, samples->box.along[axis].high);
-        if (high < low - slack)
+        if (high < low - margin)
             return FR_NONE;
         const double middle = fmin(fmax((low + high) / 2, own.low), own.high);
         common->along[axis] =
@@ -167,8 +167,8 @@ static void collect_solid(fr_samples *samples, const fr_covers *covers, int rank
     for (fr_id piece = 0; piece < covers->piece_count; piece++) {
         fr_region common;
         bool whole = false;
-        if (overlap(samples, covers, piece, &common, &whole) != rank || (only_whole && !whole) ||
-            (done != NULL && done[piece]))
+        if (overlap(samples, covers, piece, margin, &common, &whole) != rank ||
+            (only_whole && !whole) || (done != NULL && done[piece]))
             continue;
         collect_inside(&(collector){samples, covers, .like = {piece, .rank = rank}}, &common,
                        2 * covers->degree, margin);
@@ -194,7 +194,7 @@ static void collect_corners(fr_samples *samples, const fr_covers *covers, double
 
 /* The ends of the pixels' solid stand for those of the exact shapes. */
 static fr_range exact_range(fr_range range, const fr_covers *covers, const fr_study *study,
-                            int axis)
+                            int axis, bool rounds)
 {
     const double pixel = covers->pixel[axis];
     const double near = fr_section_number(fr_study_section(study, "tree"), "min", 1);
@@ -214,7 +214,7 @@ static fr_range exact_range(fr_range range, const fr_covers *covers, const fr_st
         else if (fabs(ends[i] - study->scan.solid_high[axis]) < FR_SLACK &&
                  fabs(solid.high / pixel - ends[i]) < near - FR_SLACK)
             ends[i] = solid.high / pixel;
-        else if (fabs(ends[i] - round(ends[i])) < FR_SLACK)
+        else if (rounds && fabs(ends[i] - round(ends[i])) < FR_SLACK)
             ends[i] = round(ends[i]);
     }
     return (fr_range){ends[0] * pixel, fmax(ends[0], ends[1]) * pixel};
@@ -222,9 +222,13 @@ static fr_range exact_range(fr_range range, const fr_covers *covers, const fr_st
 
 fr_region fr_place_region(const fr_place *place, const fr_covers *covers, const fr_study *study)
 {
+    /* A point stays as it is, since it may be meant for one side of a crack. */
+    bool is_point = true;
+    for (int axis = 0; axis < fr_axes(covers->dimension); axis++)
+        is_point &= place->box.along[axis].high - place->box.along[axis].low < 3 * FR_SLACK;
     fr_region region = {0};
     for (int axis = 0; axis < fr_axes(covers->dimension); axis++)
-        region.along[axis] = exact_range(place->box.along[axis], covers, study, axis);
+        region.along[axis] = exact_range(place->box.along[axis], covers, study, axis, !is_point);
     return region;
 }
 

@@ -238,3 +238,9 @@ def test_cohesive_run_resumes():
     shell(first_stage(JOINED, *BEAM, "load.to=0.2", "load.steps=4") + " | tree2mesh | solve -o half.result")
     shell("solve --set load.to=0.3 --set load.steps=6 -o rest.result half.result")
     assert curve_of("rest.result")["force"][-1] == approx(whole["force"][-1], rel=2e-3)
+
+
+def test_points_a_hair_from_a_crack_on_a_grid_line_keep_their_sides():
+    curve = solve(WIDE, FAMILIES[1], points("a", 63, 64, 65, 64), "crack.a.pressure=1",
+                  *probes([(64, 64 + 1e-6), (64, 64 - 1e-6)]))
+    assert curve["y0"][-1] - curve["y1"][-1] == approx(4 / 1000, rel=0.005)
