@@ -36,22 +36,27 @@ fr_status fr_tips_record(fr_document *document, fr_recorder *recorder, const fr_
     if (!FR_RESERVE(tips->items, tips->capacity, tips->count + covers->tip_count))
         return FR_NO_MEMORY;
     FR_OWNED(fr_hushed_free) fr_study study = fr_study_hush(&document->study);
+    FR_OWNED(fr_text_free) fr_text first = {0};
+    fr_index missing = 0;
     fr_tip_reading *readings = tips->items + tips->count;
     for (fr_index i = 0; i < covers->tip_count; i++) {
         const fr_tip *tip = &covers->tips[i];
         fr_intensity intensity;
         FR_TRY(fr_intensity_find(&intensity, solution, i));
-        if (intensity.obstacle != NULL)
-            fr_study_note(&study, FR_WARNING,
-                          "the tip at x=%g y=%g of %s has no stress intensity factors: %s",
-                          tip->at[0], tip->at[1],
-                          covers->cracks.items[covers->tip_owners[i].crack].section->title,
-                          intensity.obstacle);
+        if (intensity.obstacle != NULL && missing++ == 0)
+            fr_text_add(&first, "the tip at x=%g y=%g of %s has no stress intensity factors: %s",
+                        tip->at[0], tip->at[1],
+                        covers->cracks.items[covers->tip_owners[i].crack].section->title,
+                        intensity.obstacle);
         readings[i] =
             (fr_tip_reading){(double)step,     covers->tip_owners[i].crack, tip->at[0],
                              tip->at[1],       intensity.obstacle == NULL,  intensity.opening,
                              intensity.sliding};
     }
+    if (missing > 1)
+        fr_text_add(&first, ". In all, %ld tips have none", (long)missing);
+    if (missing > 0)
+        fr_study_note(&study, FR_WARNING, "%s", fr_text_string(&first));
     tips->count += covers->tip_count;
     warn_of_overlap(&study, covers, readings);
     fr_writer_numbers(recorder->writer, "tips", FR_F64, covers->tip_count, FR_TIP_COLUMNS,

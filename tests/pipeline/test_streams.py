@@ -112,6 +112,15 @@ def test_stored_samples_of_version_2_still_work(kind):
     assert found["peak_force"] == pytest.approx(4 * 0.01 / (1 / 3000 + 3 / 1000)) and found["meshes"] == 2
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_stored_samples_of_version_3_still_work(kind):
+    """Covers on two unit cells of modulus 1000, with springs of 500 across and a tip along, stretched by 0.01."""
+    rest = "".join(f" | {tool}" for tool in TOOLS[KINDS.index(kind) + 1:4])
+    found = summary(f"cat {ROOT}/tests/samples/version-3.{kind}{rest}")
+    assert found["peak_force"] == pytest.approx(0.01 / (2 / 1000 + 1 / 500), rel=1e-5)
+    assert [(tip["x"], tip["y"]) for tip in found["tips"]] == [(0.25, 0.5)]
+
+
 def test_later_stage_may_change_its_own_settings_only():
     make_all()
     stiffer = summary("solve --set phase.solid.young=40000 a.model")
