@@ -40,8 +40,9 @@ static fr_status connect(bodies *found, const fr_cutting *cutting, bool across_o
     fr_sets_start(found->of_piece, covers->piece_count);
     for (fr_index i = 0; i < cutting->contacts.count; i++) {
         const fr_contact *contact = &cutting->contacts.items[i];
-        if (contact->atoms[1] != FR_NONE && (across_open || contact->crack == FR_NONE ||
-                                             covers->cracks.items[contact->crack].kind != FR_CRACK_OPEN))
+        if (contact->atoms[1] != FR_NONE &&
+            (across_open || contact->crack == FR_NONE ||
+             covers->cracks.items[contact->crack].kind != FR_CRACK_OPEN))
             fr_sets_join(found->of_piece, cutting->atoms.items[contact->atoms[0]].piece,
                          cutting->atoms.items[contact->atoms[1]].piece);
     }
@@ -50,7 +51,8 @@ static fr_status connect(bodies *found, const fr_cutting *cutting, bool across_o
         return FR_NO_MEMORY;
     for (fr_id piece = 0; piece < covers->piece_count; piece++) {
         body *own = &found->items[found->of_piece[piece]];
-        if (own->volume == 0 || covers->extents[piece].volume > covers->extents[own->largest].volume)
+        if (own->volume == 0 ||
+            covers->extents[piece].volume > covers->extents[own->largest].volume)
             own->largest = piece;
         own->volume += covers->extents[piece].volume;
     }
@@ -68,7 +70,8 @@ static void touch(bodies *found, fr_id piece, fr_index place, fr_role role, cons
 }
 
 /* Sets how many places a body must meet. */
-static fr_status apply_places(bodies *both[2], const fr_cutting *cutting, const fr_places *places, int *needed)
+static fr_status apply_places(bodies *both[2], const fr_cutting *cutting, const fr_places *places,
+                              int *needed)
 {
     const fr_covers *covers = cutting->covers;
     bool held = false;
@@ -106,12 +109,14 @@ static bool any_carries(const bodies *found, int needed)
 static fr_numeral coordinate(const fr_covers *covers, const body *own, int axis)
 {
     fr_numeral text;
-    snprintf(text.digits, sizeof text.digits, "%.4g", covers->extents[own->largest].centre[axis] * covers->pixel[axis]);
+    snprintf(text.digits, sizeof text.digits, "%.4g",
+             covers->extents[own->largest].centre[axis] * covers->pixel[axis]);
     return text;
 }
 
 /* Adds the volumes of what never carried load, and of what the cracks have set free. */
-static fr_status judge(fr_cutting *cutting, const bodies *whole, bodies *cut, int needed, double volumes[2])
+static fr_status judge(fr_cutting *cutting, const bodies *whole, bodies *cut, int needed,
+                       double volumes[2])
 {
     const fr_covers *covers = cutting->covers;
     const body *largest = NULL;
@@ -121,15 +126,18 @@ static fr_status judge(fr_cutting *cutting, const bodies *whole, bodies *cut, in
         if (own->held || own->volume <= CRUMB)
             continue;
         if (was_kept && own->pushed_by != NULL)
-            return FR_REFUSE("the cracks set free the piece at x=%s y=%s, on which %s acts\n"
-                             "give a crack a stiffness, shorten it, or hold that piece with a [fix]",
-                             coordinate(covers, own, 0).digits, coordinate(covers, own, 1).digits, own->pushed_by);
+            return FR_REFUSE(
+                "the cracks set free the piece at x=%s y=%s, on which %s acts\n"
+                "give a crack a stiffness, shorten it, or hold that piece with a [fix]",
+                coordinate(covers, own, 0).digits, coordinate(covers, own, 1).digits,
+                own->pushed_by);
         volumes[was_kept] += own->volume * fr_scan_pixel_volume(&cutting->study->scan);
         largest = was_kept && (largest == NULL || own->volume > largest->volume) ? own : largest;
     }
     if (largest != NULL)
         fr_study_note(cutting->study, FR_WARNING,
-                      "the cracks set free %.4g mm^%d of the solid, with the largest piece at x=%s y=%s; it is "
+                      "the cracks set free %.4g mm^%d of the solid, with the largest piece at x=%s "
+                      "y=%s; it is "
                       "dropped. A crack with a stiffness would hold it",
                       volumes[1], covers->dimension, coordinate(covers, largest, 0).digits,
                       coordinate(covers, largest, 1).digits);
@@ -147,10 +155,12 @@ fr_status fr_bodies_choose(fr_cutting *cutting, double *dropped)
     FR_TRY(connect(&cut, cutting, false));
     FR_TRY(apply_places((bodies *[]){&whole, &cut}, cutting, &places, &needed));
     if (!any_carries(&whole, needed))
-        return FR_REFUSE("nothing connects the supports to the load, so there is no load path\n"
-                         "check the phases, the shapes, and the places of the fixes, moves and forces");
+        return FR_REFUSE(
+            "nothing connects the supports to the load, so there is no load path\n"
+            "check the phases, the shapes, and the places of the fixes, moves and forces");
     if (!any_carries(&cut, needed))
-        return FR_REFUSE("the cracks cut the specimen through and set the loaded piece free, so there is no load path\n"
+        return FR_REFUSE("the cracks cut the specimen through and set the loaded piece free, so "
+                         "there is no load path\n"
                          "shorten a crack, or give it a stiffness or a cohesive law");
     double volumes[2] = {0};
     double all = 0;
@@ -159,10 +169,12 @@ fr_status fr_bodies_choose(fr_cutting *cutting, double *dropped)
         all += whole.items[i].volume * fr_scan_pixel_volume(&cutting->study->scan);
     if (volumes[0] > 0)
         fr_study_note(cutting->study, volumes[0] > 0.1 * all ? FR_WARNING : FR_NOTE,
-                      "dropped %.3g%% of the solid (%.6g mm^%d) that is not joined to both the supports and the load",
+                      "dropped %.3g%% of the solid (%.6g mm^%d) that is not joined to both the "
+                      "supports and the load",
                       100 * volumes[0] / all, volumes[0], cutting->covers->dimension);
     *dropped = volumes[0] + volumes[1];
-    for (fr_atom *atom = cutting->atoms.items; atom < cutting->atoms.items + cutting->atoms.count; atom++)
+    for (fr_atom *atom = cutting->atoms.items; atom < cutting->atoms.items + cutting->atoms.count;
+         atom++)
         if (atom->piece != FR_NONE && !cut.items[cut.of_piece[atom->piece]].held)
             atom->phase = FR_VOID;
     return FR_OK;

@@ -63,29 +63,34 @@ static void survey(const builder *state, const fr_box *box, unsigned contents[FR
                 const int offset = digit(i, width, axis) - digit(spline, state->side, axis);
                 within &= offset >= 0 && offset <= degree;
             }
-            contents[spline] |= !within ? HAS_OTHER : other->level > box->level ? HAS_LARGER : HAS_LEAF;
+            contents[spline] |= !within                     ? HAS_OTHER
+                                : other->level > box->level ? HAS_LARGER
+                                                            : HAS_LEAF;
         }
     }
 }
 
 static void subdivide(const builder *state, double *weights, int child)
 {
-    for (int axis = 0, stride = 1; axis < state->cutting->covers->dimension; axis++, stride *= state->side) {
+    for (int axis = 0, stride = 1; axis < state->cutting->covers->dimension;
+         axis++, stride *= state->side) {
         for (int i = 0; i < state->count; i++) {
             if (digit(i, state->side, axis) != 0)
                 continue;
             const double a = weights[i];
             const double b = weights[i + stride];
             const double c = weights[i + (state->side - 1) * stride];
-            const double finer[2][4] = {{a, (a + b) / 2, b},
-                                        {(3 * a + b) / 4, (a + 3 * b) / 4, (3 * b + c) / 4, (b + 3 * c) / 4}};
+            const double finer[2][4] = {
+                {a, (a + b) / 2, b},
+                {(3 * a + b) / 4, (a + 3 * b) / 4, (3 * b + c) / 4, (b + 3 * c) / 4}};
             for (int j = 0; j < state->side; j++)
                 weights[i + j * stride] = finer[state->side == 3][j + (child >> axis & 1)];
         }
     }
 }
 
-static fr_status inherit(const builder *state, const fr_box *box, int child, const family *parent, family *own)
+static fr_status inherit(const builder *state, const fr_box *box, int child, const family *parent,
+                         family *own)
 {
     unsigned contents[FR_MOST_SPLINES] = {0};
     survey(state, box, contents);
@@ -161,7 +166,8 @@ static fr_status descend(builder *state, fr_id box, int child, const family *par
 fr_status fr_splines_build(fr_cutting *cutting)
 {
     const int side = cutting->covers->degree + 1;
-    builder state = {cutting, side, .count = side * side * (cutting->covers->dimension == 2 ? 1 : side)};
+    builder state = {cutting, side,
+                     .count = side * side * (cutting->covers->dimension == 2 ? 1 : side)};
     if (!FR_NEW(cutting->box_splines, cutting->boxes.count))
         return FR_NO_MEMORY;
     mark_solid(cutting, 0);

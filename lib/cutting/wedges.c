@@ -37,7 +37,8 @@ static void clip_to(fr_polygon *polygon, const wedge *solid, int own)
             fr_polygon_clip(polygon, solid->bounds[i].normal, solid->bounds[i].offset);
 }
 
-/* Starts from the cube's side across the axis that is nearest to the normal, moved on to the plane. */
+/* Starts from the cube's side across the axis that is nearest to the normal, moved on to the plane.
+ */
 static void find_face(const wedge *solid, int bound, fr_polygon *face)
 {
     const double *normal = solid->bounds[bound].normal;
@@ -48,10 +49,12 @@ static void find_face(const wedge *solid, int bound, fr_polygon *face)
     face->count = 4;
     for (int i = 0; i < 4; i++) {
         double *corner = face->corners[i];
-        corner[x] = (i ^ i >> 1) & 1 ? solid->bounds[2 * x + 1].offset : -solid->bounds[2 * x].offset;
+        corner[x] =
+            (i ^ i >> 1) & 1 ? solid->bounds[2 * x + 1].offset : -solid->bounds[2 * x].offset;
         corner[y] = i >> 1 ? solid->bounds[2 * y + 1].offset : -solid->bounds[2 * y].offset;
         corner[across] =
-            (solid->bounds[bound].offset - normal[x] * corner[x] - normal[y] * corner[y]) / normal[across];
+            (solid->bounds[bound].offset - normal[x] * corner[x] - normal[y] * corner[y]) /
+            normal[across];
     }
     clip_to(face, solid, bound);
 }
@@ -80,9 +83,12 @@ static fr_range survey(const wedge *solid, const fr_wall *wall, fr_point centre)
 static fr_status add_atom(fr_cutting *cutting, fr_id box, const wedge *solid)
 {
     const fr_box *own = &cutting->boxes.items[box];
-    fr_atom atom = {box, .phase = own->phase, .grey = own->grey,
+    fr_atom atom = {box,
+                    .phase = own->phase,
+                    .grey = own->grey,
                     .first_patch = (fr_id)cutting->patches.count,
-                    .first_bound = (fr_id)cutting->bounds.count, .bound_count = solid->count};
+                    .first_bound = (fr_id)cutting->bounds.count,
+                    .bound_count = solid->count};
     survey(solid, NULL, atom.centre);
     for (int bound = 0; solid->count > BOX_SIDES && bound < solid->count; bound++) {
         fr_polygon face;
@@ -91,7 +97,8 @@ static fr_status add_atom(fr_cutting *cutting, fr_id box, const wedge *solid)
             return FR_NO_MEMORY;
         for (int i = 0; i < fr_polygon_patches(&face); i++) {
             fr_patch pyramid = fr_polygon_patch(&face, i);
-            if (!(fr_surface_size(&pyramid, FR_AXES) > cutting->rounding * fr_covers_unit(cutting->covers)))
+            if (!(fr_surface_size(&pyramid, FR_AXES) >
+                  cutting->rounding * fr_covers_unit(cutting->covers)))
                 continue;
             for (int corner = 4; corner < 8; corner++)
                 memcpy(pyramid.corners[corner], atom.centre, sizeof atom.centre);
@@ -114,13 +121,14 @@ static fr_status split(fr_cutting *cutting, fr_id box, wedge *solid, int next)
         if (sides.low > -100 * cutting->rounding || sides.high < 100 * cutting->rounding)
             continue;
         if (solid->count == MOST_BOUNDS)
-            return FR_REFUSE("too many cracks cross one cell\nuse a smaller [tree] max, or smaller pixels");
+            return FR_REFUSE(
+                "too many cracks cross one cell\nuse a smaller [tree] max, or smaller pixels");
         const int count = solid->count;
         for (int sign = -1; sign <= 1; sign += 2) {
             const double *normal = wall->normal;
             solid->count = count + 1;
-            solid->bounds[count] = (fr_half_space){{sign * normal[0], sign * normal[1], sign * normal[2]},
-                                                   sign * wall->offset};
+            solid->bounds[count] = (fr_half_space){
+                {sign * normal[0], sign * normal[1], sign * normal[2]}, sign * wall->offset};
             FR_TRY(split(cutting, box, solid, next + 1));
         }
         return FR_OK;
@@ -136,7 +144,8 @@ static fr_status meet(fr_cutting *cutting, fr_id first, fr_id second)
     load_wedge(&solids[1], cutting, second);
     int bound = BOX_SIDES;
     const int shared = (int)fr_min(solids[0].count, solids[1].count);
-    while (bound < shared && fr_point_dot(solids[0].bounds[bound].normal, solids[1].bounds[bound].normal) > 0)
+    while (bound < shared &&
+           fr_point_dot(solids[0].bounds[bound].normal, solids[1].bounds[bound].normal) > 0)
         bound++;
     if (bound >= shared)
         return FR_OK;

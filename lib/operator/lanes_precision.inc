@@ -58,10 +58,11 @@ FR_INLINE void NAMED(add_forces)(const fr_operator *cellwise, const fr_job *job,
         const REAL *scales = NAMED(seat_scales)(job, block, batch, room, dimension);
         if (batch->side == 0)
             NAMED(loose_forces)(cellwise, block, batch, scales, nodes, sums, dimension);
-        for (int lane = 0; batch->side > 0 && lane < batch->count; lane += WIDTH)
+        for (int lane = 0; batch->side > 0 && lane < batch->count; lane += WIDTH) {
             NAMED(tile_forces)
             (packed, block->slots + batch->first_slot + lane, scales + lane, nodes, sums, out,
              &ahead, batch->side, dimension);
+        }
     }
 }
 

@@ -172,9 +172,10 @@ FR_INLINE void NAMED(tile_forces)(const fr_packed_pattern *packed, const fr_slot
     for (int level = 0; level < side; level++, slots += points * FR_LANES) {
         const int lower = level & 1;
         NAMED(gather_layer)(in[!lower], nodes, slots + points * FR_LANES, points, dimension);
-        for (int row = 0; row < rows; row++, scales += side * FR_LANES)
+        for (int row = 0; row < rows; row++, scales += side * FR_LANES) {
             NAMED(row_forces)
             (packed, in, out, lower, row * (side + 1), scales, ahead, side, dimension);
+        }
         NAMED(flush_layer)(out[lower], sums, slots, points, dimension);
     }
     NAMED(flush_layer)(out[side & 1], sums, slots, points, dimension);

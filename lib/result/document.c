@@ -2,7 +2,6 @@
 
 #include "base/memory.h"
 #include "case/places.h"
-#include "manifold/manifold.h"
 
 #include <string.h>
 #include <strings.h>
@@ -62,15 +61,6 @@ fr_status fr_document_read(fr_document *document, fr_reader *reader)
     if (reader->kind == FR_RESULT)
         FR_TRY(take_columns(&document->curve, &bundle));
     return fr_bundle_finish(&bundle);
-}
-
-fr_status fr_document_assemble(fr_document *document)
-{
-    const bool covered = document->model.mesh.covers != NULL;
-    if (document->kind != FR_MESH &&
-        !(document->kind == FR_MODEL && covered && document->loads_changed))
-        return FR_OK;
-    return (covered ? fr_manifold_assemble : fr_model_assemble)(&document->model, &document->study);
 }
 
 static fr_status take_tips(fr_document *document, fr_bundle *bundle)

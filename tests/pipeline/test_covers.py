@@ -177,7 +177,6 @@ def test_supports_that_overlap_count_once_and_inner_ones_hold(family):
         curve = solve(PULLED, family, "phase.solid.poisson=0", "image.size=32 32", "image.pixel=0.25", "tree.max=1",
                       f"fix.inner.where={where}", "fix.inner.uy=0")
         assert curve["force"][-1] == approx(80 / length, rel=1e-5 if "4" in family else 0.03)
-    
 
 
 def test_loads_may_change_after_assemble():

@@ -142,13 +142,15 @@ def test_crack_in_an_image_has_the_intensity_of_the_drawn_one():
     pixels[149:151, :30] = 20
     Image.fromarray(pixels).save("cracked.png")
     case = EDGE.replace("size = 26 78", "file = cracked.png")
-    tip, = outcome(case, FAMILIES[1], "image.pixel=0.001", "phase.solid.values=100..255", "crack.dark.values=0..50")["tips"]
+    tip, = outcome(case, FAMILIES[1], "image.pixel=0.001", "phase.solid.values=100..255",
+                   "crack.dark.values=0..50")["tips"]
     assert tip["k1"] == approx(EDGE_FACTORS[2], rel=0.02)
 
 
 @pytest.mark.parametrize("settings", [
     ["mesh.refine=0", points("a", 0, 0.15, 0.097, 0.15)],
-    [points("a", 0, 0.15, 0.05, 0.15), "phase.b.young=10", "phase.b.poisson=0.3", "shape.b.box=x=0.05..1", "shape.b.phase=b"]])
+    [points("a", 0, 0.15, 0.05, 0.15), "phase.b.young=10", "phase.b.poisson=0.3", "shape.b.box=x=0.05..1",
+     "shape.b.phase=b"]])
 def test_tip_without_room_has_no_numbers(settings):
     result = outcome(EDGE, *settings)
     assert result["tips"][0]["k1"] is None
@@ -174,7 +176,8 @@ def test_growth_gives_the_critical_load_at_each_length():
 
 @large
 def test_inclined_crack_turns_across_the_load():
-    result = outcome(WIDE, *PULL, FAMILIES[1], "tree.max=32", inclined(45), "phase.solid.toughness=1", "growth.step=0.25",
+    result = outcome(WIDE, *PULL, FAMILIES[1], "tree.max=32", inclined(45), "phase.solid.toughness=1",
+                     "growth.step=0.25",
                      "growth.steps=6")
     path = np.array(result["cracks"]["a"]) - (64.2, 63.9)
     angles = np.degrees(np.arctan2(*np.diff(path, axis=0)[:, ::-1].T))
@@ -188,18 +191,20 @@ def test_growth_under_constant_loads():
     result = outcome(WIDE, FAMILIES[1], "tree.max=32", inclined(0), "crack.a.pressure=1", "force.top.where=y=max",
                      "force.top.fy=-256", "force.top.constant=yes", "phase.solid.toughness=1", "growth.step=0.5",
                      "growth.steps=1")
-    assert [stage["force"] for stage in result["growth"]] == approx(2 + 1 / np.sqrt(np.pi * np.array([1, 1.5])), rel=0.003)
+    assert result["curve"]["force"][1:] == approx(2 + 1 / np.sqrt(np.pi * np.array([1, 1.5])), rel=0.003)
 
 
 @pytest.mark.parametrize("settings, words", [
     ([], "needs a crack tip"),
     ([points("a", 0, 0.15, 0.03, 0.15)], "toughness"),
-    ([points("a", 0, 0.15, 0.03, 0.15), "phase.solid.toughness=1", "force.top.fy=-1", "force.bottom.fy=1"], "opens no")])
+    ([points("a", 0, 0.15, 0.03, 0.15), "phase.solid.toughness=1", "force.top.fy=-1", "force.bottom.fy=1"],
+     "opens no")])
 def test_growth_that_cannot_start_is_refused(settings, words):
     assert words in refusal(EDGE, "growth.steps=2", *settings)
 
 
-@pytest.mark.parametrize("settings", [[FAMILIES[0]], [FAMILIES[1]], ["image.size=4 20 2"], ["crack.glue.points=0 10 4 10"]])
+@pytest.mark.parametrize("settings", [[FAMILIES[0]], [FAMILIES[1]], ["image.size=4 20 2"],
+                                      ["crack.glue.points=0 10 4 10"]])
 @pytest.mark.parametrize("energy", [0.1, 0.01])
 def test_cohesive_bar_follows_its_law(settings, energy):
     """With the smaller energy it snaps back."""

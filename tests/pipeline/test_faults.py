@@ -21,7 +21,7 @@ def sealed(data):
 
 def claim(rows):
     """The start of a mesh whose first array claims so many f64, by formats/container.md."""
-    return (sealed(struct.pack("<8s8sI", b"\x8fFRT\r\n\x1a\n", b"mesh", 2)) +
+    return (sealed(struct.pack("<8s8sI", b"\x8fFRT\r\n\x1a\n", b"mesh", 3)) +
             sealed(struct.pack("<32sIIqqI", b"node.position", 5, 0, rows, 8 * rows, 1)))
 
 
