@@ -3,13 +3,14 @@
 
 #include "base/memory.h"
 #include "case/places.h"
-#include "view/canvas.h"
+#include "view/opened.h"
 
 #include <math.h>
 #include <string.h>
 
 enum {
     SIDE = 800,
+    GRAIN = 3,
     LEAST_HEIGHT = 240,
     LEFT = 90,
     TOP = 70,
@@ -26,6 +27,8 @@ typedef struct {
     fr_range values;
     fr_chart chart;
     fr_canvas canvas;
+    fr_cross_section section; /* empty without covers */
+    double magnification;
 } contour;
 
 fr_status fr_cut_parse(fr_cut *cut, const char *text)
@@ -76,14 +79,19 @@ static double cut_cell(const contour *picture, fr_index cell, double corner[FR_A
     return plane || (picture->depth >= low && picture->depth < low + size) ? size : 0;
 }
 
+static fr_index square_cells(const contour *picture)
+{
+    return picture->scene->document->model.mesh.covers != NULL ? 0 : fr_scene_cells(picture->scene);
+}
+
 static fr_range value_range(const contour *picture)
 {
     if (picture->field->quantity == FR_OF_DAMAGE)
         return (fr_range){0, 1};
     if (picture->field->quantity == FR_OF_PHASE)
         return (fr_range){-1, fr_study_phases(&picture->scene->document->study) - 0.5};
-    fr_range range = {INFINITY, -INFINITY};
-    for (fr_index cell = 0; cell < fr_scene_cells(picture->scene); cell++) {
+    fr_range range = fr_opened_values(&picture->section);
+    for (fr_index cell = 0; cell < square_cells(picture); cell++) {
         if (cut_cell(picture, cell, (double[FR_AXES]){0}) == 0)
             continue;
         const double value = fr_scene_value(picture->scene, picture->field, cell);
@@ -98,10 +106,9 @@ static fr_range value_range(const contour *picture)
                : range;
 }
 
-static void shade_cell(const contour *picture, fr_index cell)
+static void shade_cell(const contour *picture, fr_index cell, double value)
 {
     const fr_scene *scene = picture->scene;
-    const double value = fr_scene_value(scene, picture->field, cell);
     const bool cannot_damage = picture->field->quantity == FR_OF_DAMAGE &&
                                fr_phase_material(&scene->materials, cell)->law == FR_LAW_NONE;
     if (cannot_damage)
@@ -117,7 +124,7 @@ static void draw_cells(const contour *picture)
     const int across = picture->axes[0];
     const int up = picture->axes[1];
     cairo_t *pen = picture->canvas.pen;
-    for (fr_index cell = 0; cell < fr_scene_cells(picture->scene); cell++) {
+    for (fr_index cell = 0; cell < square_cells(picture); cell++) {
         double corner[FR_AXES];
         const double size = cut_cell(picture, cell, corner);
         const double left =
@@ -129,10 +136,21 @@ static void draw_cells(const contour *picture)
             round(fr_chart_y(&picture->chart, (corner[up] + size) * scan->pixel[up]));
         if (left == right || top == bottom)
             continue;
-        shade_cell(picture, cell);
+        shade_cell(picture, cell, fr_scene_value(picture->scene, picture->field, cell));
         cairo_rectangle(pen, left, top, right - left, bottom - top);
         cairo_fill(pen);
     }
+}
+
+static void draw_pieces(const contour *picture)
+{
+    const fr_cross_section *section = &picture->section;
+    for (fr_index i = 0; i < section->fleck_count; i++) {
+        const fr_fleck *fleck = &section->flecks[i];
+        shade_cell(picture, fleck->piece, fleck->value);
+        fr_opened_draw_fleck(&picture->canvas, &picture->chart, fleck, picture->magnification);
+    }
+    fr_opened_draw_cracks(&picture->canvas, &picture->chart, section, picture->magnification);
 }
 
 static void draw_phase_key(const contour *picture, const fr_chart *bar)
@@ -161,12 +179,48 @@ static void draw_titles(const contour *picture)
         fr_canvas_text(&picture->canvas, LEFT, 14, 0, 0, "%s", picture->field->title);
     if (picture->scene->fields != NULL) {
         const double *row = fr_curve_row(&document->curve, picture->scene->fields->step);
-        fr_canvas_text(&picture->canvas, LEFT, 38, 0, 0, "step %.0f: displacement %.4g, force %.4g",
-                       row[FR_STEP], row[FR_DISPLACEMENT], row[FR_FORCE]);
+        char scale[FR_NAME_SIZE] = "";
+        if (picture->magnification > 0)
+            snprintf(scale, sizeof scale, "; displaced x %g", picture->magnification);
+        fr_canvas_text(&picture->canvas, LEFT, 38, 0, 0,
+                       "step %.0f: displacement %.4g, force %.4g%s", row[FR_STEP],
+                       row[FR_DISPLACEMENT], row[FR_FORCE], scale);
     }
     const char x_title[] = {fr_axis_name(picture->axes[0]), ',', ' ', 'm', 'm', '\0'};
     const char y_title[] = {fr_axis_name(picture->axes[1]), ',', ' ', 'm', 'm', '\0'};
     fr_canvas_axes(&picture->canvas, &picture->chart, x_title, y_title);
+}
+
+static fr_status lay_out(contour *picture)
+{
+    const fr_scan *scan = &picture->scene->document->study.scan;
+    const int *axes = picture->axes;
+    fr_chart *chart = &picture->chart;
+    *chart = (fr_chart){.left = LEFT,
+                        .top = TOP,
+                        .x = {0, scan->size[axes[0]] * scan->pixel[axes[0]]},
+                        .y = {0, scan->size[axes[1]] * scan->pixel[axes[1]]}};
+    const double span = fmax(chart->x.high, chart->y.high);
+    picture->section = (fr_cross_section){.scene = picture->scene,
+                                          .field = picture->field,
+                                          .axes = axes,
+                                          .depth = picture->depth * scan->pixel[axes[2]],
+                                          .grain = GRAIN * span / SIDE};
+    if (picture->scene->document->model.mesh.covers != NULL)
+        FR_TRY(fr_cross_section_build(&picture->section));
+    picture->magnification = fr_opened_magnification(&picture->section, span);
+    fr_opened_widen(&picture->section, picture->magnification, chart);
+    const double width = chart->x.high - chart->x.low;
+    const double height = chart->y.high - chart->y.low;
+    const double zoom = SIDE / fmax(width, height);
+    chart->width = fmax(1, round(zoom * width));
+    chart->height = fmax(1, round(zoom * height));
+    return FR_OK;
+}
+
+static void contour_free(contour *picture)
+{
+    fr_cross_section_free(&picture->section);
 }
 
 fr_status fr_draw_field(const fr_scene *scene, const fr_field *field, fr_cut cut, const char *path)
@@ -174,15 +228,9 @@ fr_status fr_draw_field(const fr_scene *scene, const fr_field *field, fr_cut cut
     if (scene->fields == NULL && field->quantity > FR_OF_SIZE)
         return FR_REFUSE("a %s has no %s\ndraw its phase or size, or solve it first",
                          fr_kind_name(scene->document->kind), field->name);
-    contour picture = {.scene = scene, .field = field};
+    FR_OWNED(contour_free) contour picture = {.scene = scene, .field = field};
     FR_TRY(place_cut(&picture, cut));
-    const fr_scan *scan = &scene->document->study.scan;
-    const double width = scan->size[picture.axes[0]] * scan->pixel[picture.axes[0]];
-    const double height = scan->size[picture.axes[1]] * scan->pixel[picture.axes[1]];
-    const double zoom = SIDE / fmax(width, height);
-    picture.chart = (fr_chart){
-        LEFT,       TOP,        fmax(1, round(zoom * width)), fmax(1, round(zoom * height)),
-        {0, width}, {0, height}};
+    FR_TRY(lay_out(&picture));
     picture.values = value_range(&picture);
     const fr_chart bar = {LEFT + picture.chart.width + 30,          TOP,    22,
                           fmax(picture.chart.height, LEAST_HEIGHT), {0, 1}, picture.values};
@@ -190,6 +238,7 @@ fr_status fr_draw_field(const fr_scene *scene, const fr_field *field, fr_cut cut
     fr_canvas_open(&picture.canvas, (int)fmax(LEAST_WIDTH, LEFT + picture.chart.width + RIGHT),
                    TOP + (int)bar.height + BOTTOM);
     draw_cells(&picture);
+    draw_pieces(&picture);
     draw_titles(&picture);
     if (field->quantity == FR_OF_PHASE)
         draw_phase_key(&picture, &bar);

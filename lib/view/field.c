@@ -1,5 +1,8 @@
 #include "view/field.h"
 
+#include "element/elasticity.h"
+#include "view/spots.h"
+
 #include <math.h>
 #include <string.h>
 #include <strings.h>
@@ -53,6 +56,9 @@ fr_status fr_scene_open(fr_scene *scene, const fr_document *document, const fr_f
     *scene = (fr_scene){.document = document, .fields = fields};
     if (fields == NULL)
         return FR_OK;
+    scene->thins = document->study.scan.dimension == 2 &&
+                   fr_section_choice(fr_study_section(&document->study, "model"), "plane",
+                                     FR_PLANE_STRESS) == FR_PLANE_STRESS;
     fr_material *material = scene->materials.phases;
     FR_EACH_SECTION (phase, &document->study.settings, "phase")
         FR_TRY(fr_material_read_elastic(material++, phase));
@@ -79,6 +85,19 @@ double fr_scene_box(const fr_scene *scene, fr_index cell, double corner[FR_AXES]
     for (int axis = 0; axis < FR_AXES; axis++)
         corner[axis] = axis < dimension ? document->tree.corners[cell * dimension + axis] : 0;
     return 1 << document->tree.levels[cell];
+}
+
+static void piece_displacement(const fr_scene *scene, fr_index piece, double values[FR_AXES])
+{
+    const fr_covers *covers = scene->document->model.mesh.covers;
+    const fr_patch patch = fr_piece_patch(covers, piece, 0);
+    fr_basis basis;
+    fr_point at;
+    fr_patch_centre(&patch, covers->dimension, at);
+    fr_basis_enter(&basis, covers, piece);
+    fr_basis_choose_side(&basis, at);
+    const fr_spot spot = fr_spot_find(scene, &basis, at);
+    memcpy(values, spot.displacement, sizeof spot.displacement);
 }
 
 static void mean_displacement(const fr_scene *scene, fr_index cell, double values[FR_AXES])
@@ -125,7 +144,8 @@ int fr_scene_quantity(const fr_scene *scene, fr_quantity quantity, fr_index cell
             values[0] = (quantity == FR_OF_DAMAGE ? fields->damage : fields->history)[cell];
         return 1;
     case FR_OF_DISPLACEMENT:
-        mean_displacement(scene, cell, values);
+        (document->model.mesh.covers != NULL ? piece_displacement : mean_displacement)(scene, cell,
+                                                                                       values);
         return FR_AXES;
     case FR_OF_STRAIN:
         fr_model_strain(&document->model, cell, fields->displacement, values);
@@ -139,8 +159,13 @@ int fr_scene_quantity(const fr_scene *scene, fr_quantity quantity, fr_index cell
 double fr_scene_value(const fr_scene *scene, const fr_field *field, fr_index cell)
 {
     double values[FR_TENSOR];
-    double principal[FR_AXES];
     fr_scene_quantity(scene, field->quantity, cell, values);
+    return fr_field_pick(field, values);
+}
+
+double fr_field_pick(const fr_field *field, const double values[FR_TENSOR])
+{
+    double principal[FR_AXES];
     switch (field->component) {
     case FR_MAGNITUDE:
         return hypot(hypot(values[0], values[1]), values[2]);

@@ -10,6 +10,7 @@ typedef struct {
     const fr_document *document;
     const fr_fields *fields; /* NULL unless it is a result */
     fr_cell_materials materials;
+    bool thins; /* it is in plane stress */
 } fr_scene;
 
 typedef enum {
@@ -45,6 +46,9 @@ double fr_scene_box(const fr_scene *scene, fr_index cell, double corner[FR_AXES]
 /* All components of a quantity; returns how many it has. */
 int fr_scene_quantity(const fr_scene *scene, fr_quantity quantity, fr_index cell,
                       double values[FR_TENSOR]);
+
+/* The field's one number, from all components of its quantity. */
+double fr_field_pick(const fr_field *field, const double values[FR_TENSOR]);
 
 double fr_scene_value(const fr_scene *scene, const fr_field *field, fr_index cell);
 

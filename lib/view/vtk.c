@@ -2,8 +2,10 @@
 
 #include "base/memory.h"
 #include "stream/output.h"
+#include "view/piece_grid.h"
 
 #include <errno.h>
+#include <stddef.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -14,6 +16,7 @@ typedef struct {
     FILE *file;
     unsigned char bytes[BUFFER];
     size_t count;
+    const fr_piece_grid *pieces; /* NULL without covers */
 } encoder;
 
 static void flush_bytes(encoder *out)
@@ -155,13 +158,14 @@ static void write_cells(encoder *out, const fr_scene *scene)
 static void write_quantity(encoder *out, const fr_scene *scene, const char *name,
                            fr_quantity quantity, int components)
 {
-    const fr_index cells = whole_cells(scene);
+    const fr_index cells = out->pieces != NULL ? out->pieces->tile_count : whole_cells(scene);
     open_array(out, "Float64", name, components, cells * components * 8);
     for (fr_index cell = 0; cell < cells; cell++) {
+        const fr_index whole = out->pieces != NULL ? out->pieces->tiles[cell].piece : cell;
         double mean[FR_TENSOR] = {0};
         for (int part = 0; part < parts_of(scene); part++) {
             double values[FR_TENSOR];
-            fr_scene_quantity(scene, quantity, cell * parts_of(scene) + part, values);
+            fr_scene_quantity(scene, quantity, whole * parts_of(scene) + part, values);
             for (int i = 0; i < components; i++)
                 mean[i] += values[i] / parts_of(scene);
         }
@@ -170,7 +174,47 @@ static void write_quantity(encoder *out, const fr_scene *scene, const char *name
     close_array(out);
 }
 
-static void write_grid(encoder *out, const fr_scene *scene)
+static void write_spots(encoder *out, const char *name, size_t offset, int components)
+{
+    const fr_piece_grid *grid = out->pieces;
+    open_array(out, "Float64", name, components, grid->spot_count * components * 8);
+    for (fr_index i = 0; i < grid->spot_count; i++)
+        put(out, (const char *)&grid->spots[i] + offset, (size_t)components * sizeof(double));
+    close_array(out);
+}
+
+static void write_pieces(encoder *out, const fr_scene *scene)
+{
+    const fr_piece_grid *grid = out->pieces;
+    const int corners = 1 << scene->document->study.scan.dimension;
+    fprintf(out->file, "<UnstructuredGrid>\n<Piece NumberOfPoints=\"%ld\" NumberOfCells=\"%ld\">\n",
+            (long)grid->spot_count, (long)grid->tile_count);
+    fputs("<Points>\n", out->file);
+    write_spots(out, "position", offsetof(fr_spot, at), FR_AXES);
+    fputs("</Points>\n<Cells>\n", out->file);
+    open_array(out, "Int64", "offsets", 1, grid->tile_count * 8);
+    for (fr_index i = 0; i < grid->tile_count; i++)
+        put(out, &(int64_t){(i + 1) * corners}, sizeof(int64_t));
+    close_array(out);
+    open_array(out, "Int64", "connectivity", 1, grid->tile_count * corners * 8);
+    for (fr_index i = 0; i < grid->tile_count; i++)
+        put(out, grid->tiles[i].corners, (size_t)corners * sizeof(int64_t));
+    close_array(out);
+    open_array(out, "UInt8", "types", 1, grid->tile_count);
+    for (fr_index i = 0; i < grid->tile_count; i++)
+        put(out, &(uint8_t){corners == 4 ? VTK_QUAD : VTK_HEXAHEDRON}, 1);
+    close_array(out);
+    fputs("</Cells>\n", out->file);
+    if (scene->fields == NULL)
+        return;
+    fputs("<PointData Vectors=\"displacement\">\n", out->file);
+    write_spots(out, "displacement", offsetof(fr_spot, displacement), FR_AXES);
+    write_spots(out, "strain", offsetof(fr_spot, strain), FR_TENSOR);
+    write_spots(out, "stress", offsetof(fr_spot, stress), FR_TENSOR);
+    fputs("</PointData>\n", out->file);
+}
+
+static void write_mesh(encoder *out, const fr_scene *scene)
 {
     const fr_mesh *mesh = &scene->document->model.mesh;
     fprintf(out->file, "<UnstructuredGrid>\n<Piece NumberOfPoints=\"%ld\" NumberOfCells=\"%ld\">\n",
@@ -185,6 +229,11 @@ static void write_grid(encoder *out, const fr_scene *scene)
         close_array(out);
         fputs("</PointData>\n", out->file);
     }
+}
+
+static void write_grid(encoder *out, const fr_scene *scene)
+{
+    (out->pieces != NULL ? write_pieces : write_mesh)(out, scene);
     fprintf(out->file, "<CellData Scalars=\"%s\">\n", scene->fields != NULL ? "damage" : "phase");
     write_quantity(out, scene, "phase", FR_OF_PHASE, 1);
     if (scene->fields != NULL) {
@@ -222,9 +271,13 @@ static fr_status open_file(fr_output *output, const char *folder, const char *na
 fr_status fr_vtk_add(fr_vtk_series *series, const fr_scene *scene)
 {
     const fr_index step = scene->fields != NULL ? scene->fields->step : 0;
+    const bool covered = scene->document->model.mesh.covers != NULL;
+    FR_OWNED(fr_piece_grid_free) fr_piece_grid pieces = {0};
+    if (covered)
+        FR_TRY(fr_piece_grid_build(&pieces, scene));
     FR_OWNED(fr_output_free) fr_output output = {0};
     FR_TRY(open_file(&output, series->folder, step_name(step).digits, "UnstructuredGrid"));
-    encoder out = {.file = output.file};
+    encoder out = {.file = output.file, .pieces = covered ? &pieces : NULL};
     write_grid(&out, scene);
     fputs("</VTKFile>\n", output.file);
     if (!FR_RESERVE(series->steps, series->capacity, series->count + 1))
