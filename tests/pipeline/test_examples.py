@@ -1,15 +1,20 @@
 """The studies in examples/, beside the independent values."""
 import csv
 import json
+from pathlib import Path
 
+import meshio
+import numpy as np
 import pytest
 
-from support import BUILD, ROOT, large, shell
+from support import BUILD, ROOT, curve_of, large, shell
 
 EXAMPLES = ROOT / "examples"
 INDEPENDENT = [(row["study"], row["run"], float(row["independent"]))
                for row in csv.DictReader((EXAMPLES / "expected.csv").read_text().splitlines())
                if row["independent"]]
+CRACKS = list(csv.DictReader((EXAMPLES / "expected-cracks.csv").read_text().splitlines()))
+SOFTENING = {path.parent.name for path in EXAMPLES.glob("*/case.ini")} - {row["study"] for row in CRACKS}
 
 
 def run_study(study, run):
@@ -18,7 +23,7 @@ def run_study(study, run):
 
 
 @large
-@pytest.mark.parametrize("study", sorted(path.parent.name for path in EXAMPLES.glob("*/case.ini")))
+@pytest.mark.parametrize("study", sorted(SOFTENING))
 def test_study_runs_past_its_peak(study):
     run = "coarse" if (EXAMPLES / study / "coarse.ini").exists() else "case"
     result = run_study(study, run)
@@ -31,3 +36,23 @@ def test_study_runs_past_its_peak(study):
 @pytest.mark.parametrize("study, run, peak", INDEPENDENT)
 def test_study_has_the_independent_peak(study, run, peak):
     assert run_study(study, run)["peak_force"] == pytest.approx(peak, rel=0.02)
+
+
+def stress_at_top_of_hole(run):
+    shell(f"post --vtk grid --step last {run}.result")
+    grid = meshio.read(max(Path("grid").glob("*.vtu")))
+    return grid.point_data["stress"][np.linalg.norm(grid.points - [0, 1, 0], axis=1).argmin(), 0]
+
+
+@large
+@pytest.mark.parametrize("row", CRACKS, ids=lambda row: f"{row['study']}-{row['run']}")
+def test_crack_study_has_the_reference_value(row):
+    run = row["run"]
+    result = run_study(row["study"], run)
+    value = {"k1": lambda: result["tips"][0]["k1"],
+             "end": lambda: curve_of(f"{run}.result")["end"][-1],
+             "onset": lambda: curve_of(f"{run}.result")["force"][1],
+             "stress": lambda: stress_at_top_of_hole(run)}[row["quantity"]]()
+    print(f"computed {value:.7g} on {result['unknowns']} unknowns")
+    assert result["status"] == "complete"
+    assert value == pytest.approx(float(row["expected"]), rel=float(row["tolerance"]))

@@ -1,0 +1,4 @@
+RUNS = case two five
+VIEW = --field ux
+
+include ../study.mk

@@ -1,0 +1,4 @@
+RUNS = case nmm9
+VIEW = --field ux
+
+include ../study.mk

@@ -1,0 +1,3 @@
+VIEW = --field stress-yy
+
+include ../study.mk

@@ -1,0 +1,3 @@
+VIEW = --field stress-1
+
+include ../study.mk

@@ -1,0 +1,4 @@
+RUNS = case nmm9
+VIEW = --field stress-xx
+
+include ../study.mk
