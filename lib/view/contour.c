@@ -19,6 +19,9 @@ enum {
     LEAST_WIDTH = 620
 };
 
+/* Pixels. On a plane of the grid, rounding would decide which patches a slice meets. */
+#define ASIDE 5e-7
+
 typedef struct {
     const fr_scene *scene;
     const fr_field *field;
@@ -204,7 +207,7 @@ static fr_status lay_out(contour *picture)
     picture->section = (fr_cross_section){.scene = picture->scene,
                                           .field = picture->field,
                                           .axes = axes,
-                                          .depth = picture->depth * scan->pixel[axes[2]],
+                                          .depth = (picture->depth + ASIDE) * scan->pixel[axes[2]],
                                           .grain = GRAIN * span / SIDE};
     if (picture->scene->document->model.mesh.covers != NULL)
         FR_TRY(fr_cross_section_build(&picture->section));
