@@ -39,9 +39,11 @@ def test_study_has_the_independent_peak(study, run, peak):
 
 
 def stress_at_top_of_hole(run):
+    """Each piece that touches the point has its own value; this is the one furthest from 3."""
     shell(f"post --vtk grid --step last {run}.result")
     grid = meshio.read(max(Path("grid").glob("*.vtu")))
-    return grid.point_data["stress"][np.linalg.norm(grid.points - [0, 1, 0], axis=1).argmin(), 0]
+    values = grid.point_data["stress"][np.linalg.norm(grid.points - [0, 1, 0], axis=1) < 1e-6, 0]
+    return values[abs(values - 3).argmax()]
 
 
 @large
@@ -53,6 +55,5 @@ def test_crack_study_has_the_reference_value(row):
              "end": lambda: curve_of(f"{run}.result")["end"][-1],
              "onset": lambda: curve_of(f"{run}.result")["force"][1],
              "stress": lambda: stress_at_top_of_hole(run)}[row["quantity"]]()
-    print(f"computed {value:.7g} on {result['unknowns']} unknowns")
     assert result["status"] == "complete"
     assert value == pytest.approx(float(row["expected"]), rel=float(row["tolerance"]))
