@@ -20,7 +20,7 @@ static fr_status fill_cells(fr_tree *tree, const fr_forest *forest, const fr_mes
         if (study->detail.phases != NULL && size < earlier->cell_size[origin])
             own = fr_detail_contents(study, corner, size, NULL);
         tree->phases[cell] = own.phase != FR_VOID ? own.phase : earlier->cell_phase[origin];
-        if (tree->greys != NULL)
+        if (tree->greys != NULL && earlier->cell_grey != NULL)
             tree->greys[cell] = own.phase != FR_VOID && study->detail.greys != NULL
                                     ? own.grey
                                     : earlier->cell_grey[origin];

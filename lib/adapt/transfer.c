@@ -89,7 +89,7 @@ static void interpolate(const patch *cell, const double *position, int dimension
 {
     int first = 0;
     double share[FR_AXES] = {0};
-    for (int axis = 0; axis < dimension; axis++) {
+    for (int axis = 0; axis < fr_axes(dimension); axis++) {
         const double halves = 2 * (position[axis] - cell->corner[axis]) / cell->size;
         first += (halves > 1) * spot_stride[axis];
         share[axis] = halves - (halves > 1);

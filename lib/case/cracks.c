@@ -88,7 +88,7 @@ static fr_status read_properties(fr_crack *crack, const fr_settings *settings)
     const fr_section *section = crack->section;
     const char *like = fr_section_text(section, "like");
     const fr_section *own = like != NULL ? fr_settings_named(settings, "crack", like) : section;
-    if (own == NULL || fr_section_has(own, "like"))
+    if (like != NULL && (own == NULL || fr_section_has(own, "like")))
         return FR_REFUSE("%s like = %s names no crack with properties of its own\ncheck the name",
                          section->title, like);
     for (int i = 0; like != NULL && i < FR_COUNT(keys); i++)

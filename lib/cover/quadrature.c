@@ -64,7 +64,8 @@ static void visit_part(const integral *work, const fr_region *part)
         double parameters[FR_AXES] = {0};
         fr_point slopes[FR_AXES] = {{0}};
         fr_station station = {.weight = 1};
-        for (int along = 0, rest = point; along < rule->rank; along++, rest /= rule->order) {
+        for (int along = 0, rest = point; along < rule->rank && along < FR_AXES;
+             along++, rest /= rule->order) {
             const double span = part->along[along].high - part->along[along].low;
             parameters[along] = part->along[along].low + span * rule->abscissas[rest % rule->order];
             station.weight *= span * rule->weights[rest % rule->order];

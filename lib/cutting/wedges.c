@@ -59,8 +59,8 @@ static void find_face(const wedge *solid, int bound, fr_polygon *face)
     clip_to(face, solid, bound);
 }
 
-/* Over its corners. Returns the range of their distances from the wall, which may be NULL. */
-static fr_range survey(const wedge *solid, const fr_wall *wall, fr_point centre)
+/* Over its corners. Returns the range of their distances from the plane. */
+static fr_range survey(const wedge *solid, fr_half_space plane, fr_point centre)
 {
     fr_range sides = {INFINITY, -INFINITY};
     int count = 0;
@@ -69,7 +69,7 @@ static fr_range survey(const wedge *solid, const fr_wall *wall, fr_point centre)
         fr_polygon face;
         find_face(solid, bound, &face);
         for (int i = 0; i < face.count; i++) {
-            const double side = wall != NULL ? fr_wall_side(wall, face.corners[i]) : 0;
+            const double side = fr_point_dot(plane.normal, face.corners[i]) - plane.offset;
             sides = (fr_range){fmin(sides.low, side), fmax(sides.high, side)};
             count++;
             for (int axis = 0; axis < FR_AXES; axis++)
@@ -89,7 +89,7 @@ static fr_status add_atom(fr_cutting *cutting, fr_id box, const wedge *solid)
                     .first_patch = (fr_id)cutting->patches.count,
                     .first_bound = (fr_id)cutting->bounds.count,
                     .bound_count = solid->count};
-    survey(solid, NULL, atom.centre);
+    survey(solid, solid->bounds[0], atom.centre);
     for (int bound = 0; solid->count > BOX_SIDES && bound < solid->count; bound++) {
         fr_polygon face;
         find_face(solid, bound, &face);
@@ -117,7 +117,10 @@ static fr_status split(fr_cutting *cutting, fr_id box, wedge *solid, int next)
     const fr_id list = cutting->boxes.items[box].walls;
     for (; next < fr_lists_length(&cutting->near_walls, list); next++) {
         const fr_wall *wall = &cutting->walls.items[fr_lists_at(&cutting->near_walls, list)[next]];
-        const fr_range sides = survey(solid, wall, (fr_point){0});
+        const fr_range sides = survey(
+            solid,
+            (fr_half_space){{wall->normal[0], wall->normal[1], wall->normal[2]}, wall->offset},
+            (fr_point){0});
         if (sides.low > -100 * cutting->rounding || sides.high < 100 * cutting->rounding)
             continue;
         if (solid->count == MOST_BOUNDS)

@@ -76,7 +76,7 @@ FR_WIDEST static void reduce_rows(double *result, const seating *seat, const dou
             if (weight == 0 || (seat->held[node] >> row % dimension & 1) != 0)
                 continue;
             for (int column = 0; column < columns; column++)
-                sums[column] += weight * source[column];
+                sums[column] += weight * source[column]; /* NOLINT(clang-analyzer-core.*): filled */
         }
         for (int column = 0; column < columns; column++)
             result[column * rows + row] = sums[column];
@@ -241,7 +241,7 @@ FR_WIDEST static void fill_row(const fr_reduced *reduced, const float *scales, f
         for (int other = 0; other < count; other++) {
             float *block = level->blocks + fr_lists_find(&level->graph, row, nodes[other]) * size;
             for (int k = 0; k < size; k++)
-                block[k] += sums[other * size + k];
+                block[k] += sums[other * size + k]; /* NOLINT(clang-analyzer-core.*): filled */
         }
     }
 }

@@ -22,11 +22,11 @@ typedef struct {
     double young;
     double poisson;
     fr_law law;
+    fr_strain_measure strain;
     double eps0;
     double epsf;
     double alpha;
     double beta;
-    fr_strain_measure strain;
     double k;
     double strength; /* this and the rest are 0 when they do not apply */
     double fracture_energy;

@@ -80,8 +80,8 @@ FR_INLINE void NAMED(scatter)(const NAMED(vector) * axes, REAL *nodes, const fr_
 
 /* Shuffles between nodes in a row and nodes with padding, which holds nothing that counts. */
 #define SPREAD_3(q) (SINGLE ? 3 * (q) : 3 * ((q) / 2) + 2 * ((q) % 2))
-#define PACKED_3(i) ((i) / 3 * 4 + (i) % 3) % WIDTH
-#define PACKED_2(i) ((i) / 2 * 4 + (i) % 2) % WIDTH
+#define PACKED_3(i) (((i) / 3 * 4 + (i) % 3) % WIDTH)
+#define PACKED_2(i) (((i) / 2 * 4 + (i) % 2) % WIDTH)
 #if SINGLE
 #define PAD_3(q) 3 * (q), 3 * (q) + 1, 3 * (q) + 2, 3 * (q) + 2
 #define PAD_2(q) 2 * (q), 2 * (q) + 1, 2 * (q), 2 * (q) + 1
