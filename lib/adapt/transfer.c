@@ -87,21 +87,22 @@ static void load_patch(patch *cell, const fr_mesh *mesh, fr_index index, const d
 
 static void interpolate(const patch *cell, const double *position, int dimension, double *value)
 {
+    const int axes = fr_axes(dimension);
     int first = 0;
     double share[FR_AXES] = {0};
-    for (int axis = 0; axis < fr_axes(dimension); axis++) {
+    for (int axis = 0; axis < axes; axis++) {
         const double halves = 2 * (position[axis] - cell->corner[axis]) / cell->size;
         first += (halves > 1) * spot_stride[axis];
         share[axis] = halves - (halves > 1);
     }
-    for (int corner = 0; corner < 1 << dimension; corner++) {
+    for (int corner = 0; corner < 1 << axes; corner++) {
         int spot = first;
         double weight = 1;
-        for (int axis = 0; axis < dimension; axis++) {
+        for (int axis = 0; axis < axes; axis++) {
             spot += (corner >> axis & 1) * spot_stride[axis];
             weight *= (corner >> axis & 1) != 0 ? share[axis] : 1 - share[axis];
         }
-        for (int axis = 0; axis < dimension; axis++)
+        for (int axis = 0; axis < axes; axis++)
             value[axis] += weight * cell->values[spot][axis];
     }
 }
