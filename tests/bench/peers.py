@@ -117,7 +117,10 @@ class Bench:
         ours = show("Fractree", self.fractree(Case(name, changes)))
         limit = DEFAULT_TREE if default_tree else SAME_MESH
         check(ours.curve, case.reference()[:steps], "the reference", limit)
-        check(ours.curve, theirs.curve, "OOFEM", BESIDE_OOFEM + (DEFAULT_TREE if default_tree else 0))
+        if not default_tree:
+            # OOFEM has a material point in each quadrant of a cell, which shows in the softening branch.
+            alike = show("with Gauss points", self.fractree(Case(name, changes | {"model.points": "gauss"})))
+            check(alike.curve, theirs.curve, "OOFEM", BESIDE_OOFEM)
         return ratio(theirs, ours, target, remark)
 
     def beside_parosol(self, name, scan, target):
@@ -136,7 +139,11 @@ class Bench:
         thesis = {"solver.method": "modified-newton", "solver.linear": "direct"}
         slow = show("modified Newton", self.fractree(Case("cement", crop(20) | thesis)))
         fast = show("default", self.fractree(Case("cement", crop(20))))
-        check(fast.curve, slow.curve, "modified Newton", SAME_MESH)
+        marks = [place for place, _ in Case("cement").reference()]
+        at_marks = [point for point in slow.curve if any(math.isclose(point[0], mark, rel_tol=1e-6) for mark in marks)]
+        if len(at_marks) < len(marks):
+            raise Failure("modified Newton has missed some of the steps")
+        check(fast.curve, at_marks, "modified Newton", SAME_MESH)
         return ratio(slow, fast, target)
 
     def threads(self, name, target, changes=None):

@@ -95,14 +95,14 @@ def growth(small, large):
         ("memory", large.megabytes[stage], small.megabytes[stage])]]
 
 
-def pull(length):
-    """Four steps to a strain at which the pores and grains have started damage."""
-    return {"load.to": f"{1e-4 * length:g}", "load.steps": "4"}
+def pull(displacement):
+    """Four steps, in which the pores and grains start damage but no crack forms."""
+    return {"load.to": f"{displacement:g}", "load.steps": "4"}
 
 
 def volumes(tools):
     pixel = Case("cement").settings["image"].getfloat("pixel")
-    return growth(*(run(tools, Case("cement", crop(edge) | pull(edge * pixel)), repeats=3) for edge in [60, 128]))
+    return growth(*(run(tools, Case("cement", crop(edge) | pull(1e-4 * edge * pixel)), repeats=3) for edge in [60, 128]))
 
 
 def sections(tools):
@@ -112,7 +112,7 @@ def sections(tools):
         for edge in [1296, 4096]:
             file = Path(folder) / f"{edge}.png"
             Image.fromarray(np.pad(pixels, [(0, edge - size) for size in pixels.shape], "symmetric")).save(file)
-            changes = {"image.file": str(file)} | pull(edge * image.getfloat("pixel") / 2)
+            changes = {"image.file": str(file)} | pull(1.4e-5 * edge * image.getfloat("pixel"))
             costs.append(run(tools, Case("concrete", changes), repeats=3))
     return growth(*costs)
 
