@@ -102,7 +102,8 @@ def pull(displacement):
 
 def volumes(tools):
     pixel = Case("cement").settings["image"].getfloat("pixel")
-    return growth(*(run(tools, Case("cement", crop(edge) | pull(1e-4 * edge * pixel)), repeats=3) for edge in [60, 128]))
+    cases = [Case("cement", crop(edge) | pull(1e-4 * edge * pixel)) for edge in [60, 128]]
+    return growth(*(run(tools, case, repeats=3) for case in cases))
 
 
 def sections(tools):
