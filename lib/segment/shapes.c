@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/random.h"
+#include "case/cracks.h"
 #include "segment/shell.h"
 
 #include <math.h>
@@ -185,10 +186,12 @@ static fr_status paint_section(brush *state)
     if (state->scattering)
         return scatter(state);
     FR_TRY(strcmp(key, "around") == 0 ? paint_shell(state) : paint_solid(state, key));
+    const bool cut_exactly = state->study->scan.dimension == 2 && strcmp(key, "around") != 0 &&
+                             fr_element_of(state->study) != FR_ELEMENT_SBFEM;
     if (state->painted == 0)
         fr_study_note(state->study, FR_WARNING,
-                      "%s covers no pixel's centre and paints nothing; its numbers are in mm",
-                      state->section->title);
+                      "%s covers no pixel's centre%s; its numbers are in mm", state->section->title,
+                      cut_exactly ? "" : " and paints nothing");
     return FR_OK;
 }
 

@@ -2,7 +2,6 @@
 
 It exits with 1 if a run fails or curves differ. A missed target is only printed.
 """
-import argparse
 import csv
 import json
 import math
@@ -17,7 +16,8 @@ import meshio
 import numpy as np
 
 from cases import Case, curve_of
-from timing import Failure, Skipped, best_of, measure, output_of
+from rows import run_rows
+from timing import Failure, best_of, measure, output_of
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 SAME_CURVE = 0.02  # of the peak
@@ -154,26 +154,5 @@ ROWS = {
 }
 
 
-def main():
-    sys.stdout.reconfigure(line_buffering=True)
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("bin", type=Path, help="the folder of Fractree's tools")
-    parser.add_argument("rows", nargs="*", metavar="row", help=f"any of {', '.join(ROWS)}; the default is all")
-    options, failed = parser.parse_args(), False
-    for row in set(options.rows) - set(ROWS):
-        parser.error(f"there is no row {row}; choose from {', '.join(ROWS)}")
-    for row in options.rows or ROWS:
-        title, function = ROWS[row]
-        print(f"{row}: {title}")
-        try:
-            lines = function(options.bin.resolve())
-        except Skipped as reason:
-            lines = [f"skipped: {reason}"]
-        except Failure as reason:
-            lines, failed = [f"FAILED: {reason}"], True
-        print(*(f"  {line}" for line in lines), "", sep="\n")
-    return int(failed)
-
-
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(run_rows(__doc__, ROWS))

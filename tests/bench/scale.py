@@ -2,7 +2,6 @@
 
 It exits with 1 if a run fails. A missed target is only printed.
 """
-import argparse
 import json
 import math
 import os
@@ -16,7 +15,8 @@ import numpy as np
 from PIL import Image
 
 from cases import SHARED, Case, crop
-from timing import Failure, Skipped, measure, output_of
+from rows import run_rows
+from timing import measure, output_of
 
 STAGES = ["img2tree", "tree2mesh", "assemble", "solve"]
 MEBIBYTE = 2 ** 20
@@ -127,26 +127,5 @@ ROWS = {
 }
 
 
-def main():
-    sys.stdout.reconfigure(line_buffering=True)
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("bin", type=Path, help="the folder of Fractree's tools")
-    parser.add_argument("rows", nargs="*", metavar="row", help=f"any of {', '.join(ROWS)}; the default is all")
-    options, failed = parser.parse_args(), False
-    for row in set(options.rows) - set(ROWS):
-        parser.error(f"there is no row {row}; choose from {', '.join(ROWS)}")
-    for row in options.rows or ROWS:
-        title, function = ROWS[row]
-        print(f"{row}: {title}")
-        try:
-            lines = function(options.bin.resolve())
-        except Skipped as reason:
-            lines = [f"skipped: {reason}"]
-        except Failure as reason:
-            lines, failed = [f"FAILED: {reason}"], True
-        print(*(f"  {line}" for line in lines), "", sep="\n")
-    return int(failed)
-
-
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(run_rows(__doc__, ROWS))
