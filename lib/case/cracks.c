@@ -50,6 +50,22 @@ static fr_status check_polygon(const fr_crack *crack, double pixel)
     return FR_OK;
 }
 
+/* Only the ends of a polyline can be tips, so one would be lost at such a turn. */
+static fr_status check_turns(const fr_crack *crack)
+{
+    for (fr_id i = 1; i + 1 < crack->count; i++) {
+        const double *at = crack->points[i];
+        const double back[] = {crack->points[i - 1][0] - at[0], crack->points[i - 1][1] - at[1]};
+        const double ahead[] = {crack->points[i + 1][0] - at[0], crack->points[i + 1][1] - at[1]};
+        if (fabs(back[0] * ahead[1] - back[1] * ahead[0]) <
+            FR_SLACK * (back[0] * ahead[0] + back[1] * ahead[1]))
+            return FR_REFUSE("%s doubles back on itself at x=%g y=%g\nend it there, and give each "
+                             "branch a [crack] of its own",
+                             crack->section->title, at[0], at[1]);
+    }
+    return FR_OK;
+}
+
 static fr_status read_points(fr_crack *crack, const fr_scan *scan)
 {
     const fr_section *section = crack->section;
@@ -119,6 +135,8 @@ fr_status fr_cracks_read(fr_cracks *cracks, const fr_study *study)
         *crack = (fr_crack){section, .is_polygon = fr_section_has(section, "polygon")};
         FR_TRY(read_points(crack, &study->scan));
         FR_TRY(read_properties(crack, &study->settings));
+        if (!crack->is_polygon && !fr_section_has(crack->properties, "values"))
+            FR_TRY(check_turns(crack));
     }
     return FR_OK;
 }

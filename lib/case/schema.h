@@ -37,6 +37,8 @@ typedef enum {
     FR_IN_ENERGY_PER_AREA,
     FR_IN_DENSITY,
     FR_IN_ACCELERATION,
+    FR_IN_INTENSITY,
+    FR_IN_STRESS_PER_LENGTH,
 } fr_measure;
 
 typedef struct {

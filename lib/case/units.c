@@ -8,6 +8,7 @@
 enum { NAME_SIZE = 24 };
 
 #define INCH 25.4
+#define ROOT_OF_METRE 31.622776601683793
 #define POUND_FORCE 4.4482216152605
 
 /* The first of each measure is Fractree's own. */
@@ -54,6 +55,12 @@ static const fr_unit units[] = {
     {"t/mm3", FR_IN_DENSITY, 12, 1},
     {"m/s2", FR_IN_ACCELERATION, 0, 1},
     {"mm/s2", FR_IN_ACCELERATION, -3, 1},
+    {"MPa*mm^0.5", FR_IN_INTENSITY, 0, 1},
+    {"MPa*m^0.5", FR_IN_INTENSITY, 0, ROOT_OF_METRE},
+    {"MPa/mm", FR_IN_STRESS_PER_LENGTH, 0, 1},
+    {"N/mm3", FR_IN_STRESS_PER_LENGTH, 0, 1},
+    {"GPa/m", FR_IN_STRESS_PER_LENGTH, 0, 1},
+    {"GPa/mm", FR_IN_STRESS_PER_LENGTH, 3, 1},
 };
 
 const char *fr_measure_unit(fr_measure measure)

@@ -15,24 +15,26 @@ double fr_tip_turn(const fr_tip *tip, const fr_point from, const fr_point to)
                          to[1] - tip->at[1]);
 }
 
-/* The angle that a segment subtends jumps only on that segment. */
+static double subtended(const double *at, const double *from, const double *to)
+{
+    return angle_between(at[0] - from[0], at[1] - from[1], at[0] - to[0], at[1] - to[1]);
+}
+
+/* The angle that a segment subtends jumps only on that segment. The angle about the far end must
+ * jump somewhere too: on the ray that leads away from the tip, so never nearer than that end. */
 double fr_tip_angle(const fr_covers *covers, fr_index tip, const fr_point at)
 {
     const fr_tip_owner owner = covers->tip_owners[tip];
     const fr_crack *crack = &covers->cracks.items[owner.crack];
+    const double *own = covers->tips[tip].at;
     const fr_id step = owner.end == 1 ? 1 : -1;
     fr_point *point = crack->points + (owner.end == 1 ? 0 : crack->count - 1);
-    double angle = 0;
+    const double *far = point[0];
+    double angle = angle_between(own[0] - far[0], own[1] - far[1], at[0] - far[0], at[1] - far[1]);
     for (fr_id i = 1; i < crack->count; i++, point += step) {
-        const double *here = point[0];
-        const double *next = point[step];
-        if (i == 1)
-            angle = angle_between(next[0] - here[0], next[1] - here[1], at[0] - here[0],
-                                  at[1] - here[1]);
-        else
-            angle -= angle_between(here[0] - point[-step][0], here[1] - point[-step][1],
-                                   next[0] - here[0], next[1] - here[1]);
-        angle += angle_between(at[0] - here[0], at[1] - here[1], at[0] - next[0], at[1] - next[1]);
+        angle += subtended(at, point[0], point[step]);
+        if (i + 1 < crack->count)
+            angle -= subtended(own, point[0], point[step]);
     }
     return angle;
 }

@@ -52,8 +52,25 @@ static fr_id straight_segments(const fr_crack *crack, fr_id end, const fr_tip *t
     return count;
 }
 
-/* Returns the nearest place at which the crack would end without a tip. */
-static nearest measure_room(const fr_cutting *cutting, fr_tip_owner owner, fr_tip *tip)
+/* Whether a segment lies in line behind the tip, and ends at it. */
+static bool shares_tip(const fr_patch *line, const fr_tip *tip, double slack)
+{
+    for (int end = 0; end < 2; end++) {
+        const double *near = line->corners[end];
+        const double x = near[0] - line->corners[1 - end][0];
+        const double y = near[1] - line->corners[1 - end][1];
+        if (hypot(near[0] - tip->at[0], near[1] - tip->at[1]) <= slack &&
+            fabs(x * tip->direction[1] - y * tip->direction[0]) <
+                STRAIGHT * (x * tip->direction[0] + y * tip->direction[1]))
+            return true;
+    }
+    return false;
+}
+
+/* Returns the nearest place at which the crack would end without a tip. `twin` becomes the last
+ * other crack that has the same end. */
+static nearest measure_room(const fr_cutting *cutting, fr_tip_owner owner, fr_tip *tip,
+                            const fr_crack **twin)
 {
     const fr_crack *crack = &cutting->covers->cracks.items[owner.crack];
     const fr_point at = {tip->at[0], tip->at[1]};
@@ -64,8 +81,11 @@ static nearest measure_room(const fr_cutting *cutting, fr_tip_owner owner, fr_ti
          wall < cutting->walls.items + cutting->walls.count; wall++) {
         fr_patch line = {0};
         memcpy(line.corners, wall->crack->points + wall->segment, 2 * sizeof(fr_point));
-        if (wall->crack != crack ||
-            (owner.end == 0 ? wall->segment : crack->count - 2 - wall->segment) >= straight)
+        if (wall->crack != crack &&
+            shares_tip(&line, tip, FR_SLACK * fr_covers_unit(cutting->covers)))
+            *twin = wall->crack;
+        else if (wall->crack != crack ||
+                 (owner.end == 0 ? wall->segment : crack->count - 2 - wall->segment) >= straight)
             consider(&stop, &line, at);
     }
     for (fr_index i = 0; i < cutting->contacts.count; i++) {
@@ -97,7 +117,7 @@ static double choose_cell(const fr_cutting *cutting, fr_id box, double clearance
     return fr_boxes_side(&cutting->boxes, level);
 }
 
-static void study_end(fr_cutting *cutting, fr_tip_owner owner, bool *changed)
+static fr_status study_end(fr_cutting *cutting, fr_tip_owner owner, bool *changed)
 {
     fr_covers *covers = cutting->covers;
     const fr_crack *crack = &covers->cracks.items[owner.crack];
@@ -106,19 +126,25 @@ static void study_end(fr_cutting *cutting, fr_tip_owner owner, bool *changed)
     const double length = hypot(end[0] - before[0], end[1] - before[1]);
     fr_tip tip = {{end[0], end[1]},
                   .direction = {(end[0] - before[0]) / length, (end[1] - before[1]) / length}};
-    const nearest stop = measure_room(cutting, owner, &tip);
+    const fr_crack *twin = NULL;
+    const nearest stop = measure_room(cutting, owner, &tip, &twin);
     const fr_id box = solid_at(cutting, end);
     if (box == FR_NONE || stop.distance <= cutting->rounding)
-        return;
+        return FR_OK;
     if (stop.distance <= fmin(FR_SLACK * fr_covers_unit(covers), length / 2)) {
         memcpy(end, stop.at, sizeof stop.at);
         *changed = true;
-    } else if (crack->kind != FR_CRACK_COHESIVE) {
+    } else if (crack->kind != FR_CRACK_COHESIVE && (twin == NULL || twin < crack)) {
+        if (twin != NULL)
+            return FR_REFUSE("%s and %s lie on each other up to the tip at x=%g y=%g\nlet one of "
+                             "them end where the other begins",
+                             twin->section->title, crack->section->title, end[0], end[1]);
         tip.cell = choose_cell(cutting, box, tip.clearance);
         covers->tips[covers->tip_count] = tip;
         covers->tip_owners[covers->tip_count++] = owner;
         *changed = true;
     }
+    return FR_OK;
 }
 
 fr_status fr_tips_find(fr_cutting *cutting, bool *changed)
@@ -128,7 +154,7 @@ fr_status fr_tips_find(fr_cutting *cutting, bool *changed)
     if (!FR_NEW(covers->tips, ends) || !FR_NEW(covers->tip_owners, ends))
         return FR_NO_MEMORY;
     for (fr_id end = 0; end < ends; end++)
-        study_end(cutting, (fr_tip_owner){end / 2, end % 2}, changed);
+        FR_TRY(study_end(cutting, (fr_tip_owner){end / 2, end % 2}, changed));
     return FR_OK;
 }
 

@@ -51,7 +51,8 @@ static fr_status hold(builder *state, const fr_place *place, fr_id node, int axi
     if (terms->items[*known].constant == term.constant &&
         terms->items[*known].scaled == term.scaled)
         return FR_OK;
-    return FR_REFUSE("%s and %s give one node different values of u%c\nmake the places disjoint",
+    return FR_REFUSE("%s and %s give one node different values of u%c\nmake the places disjoint; "
+                     "a bare place is an end of the [load] test",
                      state->places.items[*owner].label, place->label, fr_axis_name(axis));
 }
 

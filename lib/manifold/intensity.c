@@ -12,6 +12,10 @@
 #define MOST_RADIUS 16.0
 #define PLATEAU 0.25 /* of the radius */
 
+/* A cell's width over the modulus divided by the springs' stiffness, the size of their zone at a
+ * tip. */
+#define MOST_SPRING_CELL 1.0
+
 typedef double tensor[2][2];
 
 /* Vectors and tensors here are in the tip's axes. */
@@ -213,16 +217,43 @@ static fr_index find_material(const integral *work)
     return first;
 }
 
+static double widest_radius(const fr_tip *tip)
+{
+    return fmin(0.999 * tip->clearance, MOST_RADIUS * tip->cell);
+}
+
+bool fr_intensity_fits(const fr_tip *tip)
+{
+    return widest_radius(tip) >= LEAST_RADIUS * tip->cell;
+}
+
 static fr_status choose_radius(integral *work)
 {
     FR_OWNED(fr_places_free) fr_places places = {0};
     FR_TRY(fr_places_read(&places, work->state->study));
-    work->radius = fmin(0.999 * work->tip->clearance, MOST_RADIUS * work->tip->cell);
+    work->radius = widest_radius(work->tip);
     for (const fr_place *place = places.items; place < places.items + places.count; place++)
         if (place->role != FR_PROBES && place->pressure == 0)
             work->radius =
                 fmin(work->radius, distance_to(work->tip, &place->box, work->covers->pixel));
     return FR_OK;
+}
+
+static const char *find_obstacle(const integral *work, fr_index *sample)
+{
+    const fr_crack *crack =
+        &work->covers->cracks.items[work->covers->tip_owners[work->number].crack];
+    if (work->radius < LEAST_RADIUS * work->tip->cell)
+        return "it is too near a boundary, another phase, a support, a load or a crack for the "
+               "integral; move it, or raise [mesh] refine";
+    *sample = find_material(work);
+    if (*sample == FR_NONE)
+        return "the integral needs sound solid of one modulus around it";
+    if (fr_section_number(crack->properties, "stiffness", 0) * work->tip->cell >
+        MOST_SPRING_CELL * fr_cell_young(work->state->materials, *sample))
+        return "the cells there are wider than young over the crack's stiffness; raise [mesh] "
+               "refine";
+    return NULL;
 }
 
 fr_status fr_intensity_find(fr_intensity *intensity, const fr_solution *state, fr_index tip)
@@ -232,15 +263,8 @@ fr_status fr_intensity_find(fr_intensity *intensity, const fr_solution *state, f
     fr_point weights[FR_MAX_PHASES];
     FR_TRY(fr_phase_weights(weights, state->study));
     FR_TRY(choose_radius(&work));
-    const bool fits = work.radius >= LEAST_RADIUS * work.tip->cell;
-    const fr_index sample = fits ? find_material(&work) : FR_NONE;
-    *intensity = (fr_intensity){
-        .obstacle =
-            !fits
-                ? "it is too near a boundary, another phase, a support, a load or a crack for the "
-                  "integral; move it, or raise [mesh] refine"
-            : sample == FR_NONE ? "the integral needs sound solid of one modulus around it"
-                                : NULL};
+    fr_index sample = FR_NONE;
+    *intensity = (fr_intensity){.obstacle = find_obstacle(&work, &sample)};
     if (intensity->obstacle != NULL)
         return FR_OK;
     const fr_plane plane = (fr_plane)fr_section_choice(fr_study_section(state->study, "model"),

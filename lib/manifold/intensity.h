@@ -31,4 +31,7 @@ double fr_kink_angle(double opening, double sliding);
 /* The K_I that would give the same hoop stress. */
 double fr_hoop_intensity(double opening, double sliding);
 
+/* Whether the solid around a tip has room for the integral, supports and loads aside. */
+bool fr_intensity_fits(const fr_tip *tip);
+
 #endif

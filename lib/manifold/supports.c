@@ -41,7 +41,8 @@ static fr_status choose_axes(fr_hold *hold, const fr_covers *covers, const fr_pl
             if (other->value[axis] != place->value[axis] ||
                 (other->role != place->role && place->value[axis] != 0))
                 return FR_REFUSE(
-                    "%s and %s give one point different values of u%c\nmake the places disjoint",
+                    "%s and %s give one point different values of u%c\nmake the places disjoint; "
+                    "a bare place is an end of the [load] test",
                     other->label, place->label, fr_axis_name(axis));
             if (reaches[i].has_surface)
                 hold->axes &= ~(1U << axis);

@@ -13,6 +13,9 @@ enum { DEFAULT_STEPS = 200, STEPS_ACROSS = 20 };
 /* Tips this near to their toughness advance with the first, so that symmetry is kept. */
 #define TOGETHER 0.98
 
+/* Of a step that would leave a tip on the edge of a phase, where it has no intensity. */
+#define STRETCH 1.1
+
 /* Under the constant loads, and under the scaled ones. */
 typedef struct {
     fr_intensity parts[2];
@@ -138,7 +141,19 @@ static fr_status record(grower *run, double factor)
     return FR_OK;
 }
 
-static fr_status lengthen(grower *run, fr_cracks *cracks, bool *arrived)
+typedef struct {
+    fr_model model;
+    double dissipated;
+    bool arrived; /* a tip has reached a surface or a crack */
+} advance;
+
+static void advance_free(advance *next)
+{
+    fr_model_free(&next->model);
+    *next = (advance){0};
+}
+
+static fr_status lengthen(const grower *run, double step, fr_cracks *cracks, advance *next)
 {
     const fr_study *study = &run->document->study;
     const fr_covers *covers = run->document->model.mesh.covers;
@@ -152,39 +167,54 @@ static fr_status lengthen(grower *run, fr_cracks *cracks, bool *arrived)
         const double before = fr_cracks_length(cracks);
         const double angle = fr_kink_angle(intensity_at(tip, run->factor, false),
                                            intensity_at(tip, run->factor, true));
-        FR_TRY(fr_tip_advance(cracks, covers, i, angle, run->step, arrived));
-        run->dissipated += pow(tip->toughness, 2) * (1 - thick * pow(material->poisson, 2)) /
-                           material->young * (fr_cracks_length(cracks) - before) *
-                           fr_study_thickness(study);
+        FR_TRY(fr_tip_advance(cracks, covers, i, angle, step, &next->arrived));
+        next->dissipated += pow(tip->toughness, 2) * (1 - thick * pow(material->poisson, 2)) /
+                            material->young * (fr_cracks_length(cracks) - before) *
+                            fr_study_thickness(study);
     }
     return FR_OK;
+}
+
+static fr_status cut_longer(const grower *run, double step, fr_study *study, advance *next)
+{
+    FR_OWNED(fr_cracks_free) fr_cracks cracks = {0};
+    advance_free(next);
+    FR_TRY(lengthen(run, step, &cracks, next));
+    return fr_mesh_cut(&next->model.mesh, &run->document->model.mesh.covers->tree, &cracks, study);
+}
+
+static bool has_cramped_tip(const fr_covers *covers)
+{
+    for (fr_index i = 0; i < covers->tip_count; i++)
+        if (!fr_intensity_fits(&covers->tips[i]))
+            return true;
+    return false;
 }
 
 /* Sets `end` instead if the new cracks leave nothing to grow. */
 static fr_status change_covers(grower *run, const char **end)
 {
     fr_document *document = run->document;
-    FR_OWNED(fr_cracks_free) fr_cracks cracks = {0};
-    FR_OWNED(fr_model_free) fr_model model = {0};
+    FR_OWNED(advance_free) advance next = {0};
     FR_OWNED(fr_hushed_free) fr_study study = fr_study_hush(&document->study);
-    bool arrived = false;
-    FR_TRY(lengthen(run, &cracks, &arrived));
-    fr_status status =
-        fr_mesh_cut(&model.mesh, &document->model.mesh.covers->tree, &cracks, &study);
-    status = status == FR_OK ? fr_manifold_assemble(&model, &study) : status;
-    if (status == FR_BAD_INPUT && arrived)
+    fr_status status = cut_longer(run, run->step, &study, &next);
+    if (status == FR_OK && has_cramped_tip(next.model.mesh.covers))
+        status = cut_longer(run, STRETCH * run->step, &study, &next);
+    status = status == FR_OK ? fr_manifold_assemble(&next.model, &study) : status;
+    if (status == FR_BAD_INPUT && next.arrived)
         *end = "the next advance cuts the specimen through";
-    else if (status == FR_OK && model.mesh.covers->tip_count == 0)
+    else if (status == FR_OK && next.model.mesh.covers->tip_count == 0)
         *end = "the next advance takes the last tip to a surface or a crack";
     if (status != FR_OK || *end != NULL)
         return *end != NULL ? FR_OK : status;
+    run->dissipated += next.dissipated;
     FR_TRY(fr_recorder_leave_mesh(&run->recorder, &run->fields,
                                   (fr_mesh_change){run->recorder.curve.count, 0}));
     run->fields.displacement = NULL;
     fr_problem_leave_mesh(&run->problem);
     const fr_model old = document->model;
-    document->model = model;
-    model = old;
+    document->model = next.model;
+    next.model = old;
     return fr_problem_enter_mesh(&run->problem);
 }
 

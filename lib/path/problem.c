@@ -1,6 +1,7 @@
 #include "path/problem.h"
 
 #include "base/memory.h"
+#include "element/elasticity.h"
 #include "manifold/manifold.h"
 #include "path/calibration.h"
 
@@ -108,6 +109,22 @@ static fr_status build_equations(fr_problem *problem, fr_study *study)
     return FR_OK;
 }
 
+/* Beyond these ratios a crack's intensity is off by more than 1%. Plane stress does not lock. */
+static void warn_of_locking(const fr_material *phases, fr_study *study)
+{
+    const double most = fr_element_of(study) == FR_ELEMENT_NMM9 ? 0.49 : 0.45;
+    if (study->scan.dimension == 2 && fr_section_choice(fr_study_section(study, "model"), "plane",
+                                                        FR_PLANE_STRESS) == FR_PLANE_STRESS)
+        return;
+    int number = 0;
+    FR_EACH_SECTION (phase, &study->settings, "phase")
+        if (phases[number++].poisson > most)
+            fr_study_note(study, FR_WARNING,
+                          "%s is nearly incompressible, so its cells can lock and be far too "
+                          "stiff; compare with smaller cells",
+                          phase->title);
+}
+
 fr_status fr_problem_create(fr_problem *problem)
 {
     fr_document *document = problem->document;
@@ -123,8 +140,10 @@ fr_status fr_problem_create(fr_problem *problem)
     FR_TRY(build_materials(problem, study));
     FR_TRY(fr_plan_read(&problem->plan, loading, problem->materials.can_damage, study));
     problem->guide = problem->plan.probe != NULL ? problem->plan.probe - loading->probes : FR_NONE;
-    if (document->kind != FR_RESULT)
+    if (document->kind != FR_RESULT) {
+        warn_of_locking(problem->materials.phases, study);
         FR_TRY(fr_calibrate(&problem->materials, fr_loading_axis(loading, &study->scan), study));
+    }
     return build_equations(problem, study);
 }
 

@@ -130,6 +130,52 @@ def test_kinked_crack():
     assert np.array([tips[1]["k1"], tips[1]["k2"]]) == approx(expected, abs=0.01 * expected[0])
 
 
+@pytest.mark.parametrize("corners", [
+    [(67, 68), (62, 68), (62, 72), (72, 72), (72, 64), (60, 64)],
+    [(65, 65.5), (68, 65.5), (68, 64), (60, 64)],
+    [(65.4, 65.5), (68, 64), (60, 64)]])
+def test_intensity_of_a_hook_matches_the_energy_it_releases(corners):
+    """Its far end points back past the tip."""
+    def run(advance):
+        path = np.array(corners, float) - [(advance * (i == len(corners) - 1), 0) for i in range(len(corners))]
+        return outcome(WIDE, *PULL, FAMILIES[1], "tree.max=32", points("a", *path.ravel()))
+
+    tip = run(0)["tips"][-1]
+    release = (run(0.1)["work"] - run(-0.1)["work"]) / 0.2
+    assert tip["k1"] > 0 and np.hypot(tip["k1"], tip["k2"]) == approx((1000 * release) ** 0.5, rel=0.02)
+
+
+@pytest.mark.parametrize("settings, words", [
+    ([points("a", 60, 64, 66, 64, 63, 64)], "doubles back on itself at x=66 y=64"),
+    ([points("a", 60, 64, 64, 64, 66, 66, 64, 64, 66, 62)], "doubles back on itself at x=66 y=66"),
+    ([points("a", 63, 64, 65, 64), points("b", 65, 64, 64, 64)], "lie on each other up to the tip at x=65 y=64")])
+def test_drawings_that_would_hide_a_tip_are_refused(settings, words):
+    assert words in refusal(WIDE, *PULL, *settings)
+
+
+def test_pressure_on_half_of_a_crack():
+    tips = outcome(WIDE, FAMILIES[1], points("a", 63, 64, 64, 64), points("b", 64, 64, 65, 64),
+                   "crack.b.pressure=1")["tips"]
+    assert [tip["k1"] for tip in tips] == approx((np.pi / 2 + np.array([-1, 1])) / ROOT_PI, rel=0.01)
+
+
+def test_stiff_springs_need_small_cells():
+    """A long crack with springs of stiffness k has the intensity sqrt(E/2k) under a stress of 1."""
+    settings = [*PULL, FAMILIES[1], "tree.max=32", points("a", 60, 64, 68, 64), "crack.a.stiffness=10 GPa/mm"]
+    coarse = outcome(WIDE, *settings)
+    assert coarse["tips"][0]["k1"] is None and "raise [mesh] refine" in coarse["warnings"][0]
+    assert outcome(WIDE, *settings, "mesh.refine=9")["tips"][0]["k1"] == approx(0.05 ** 0.5, rel=0.015)
+
+
+@pytest.mark.parametrize("settings, locks", [
+    (["model.plane=strain"], True), (["model.plane=strain", "mesh.element=nmm4"], True), (["image.size=4 4 4"], True),
+    (["model.plane=stress"], False), (["model.plane=strain", "phase.solid.poisson=0.45"], False)])
+def test_locking_is_warned_of(settings, locks):
+    result = outcome(ELASTIC, "image.size=4 4", "image.pixel=1", "load.test=tension-y", "phase.solid.poisson=0.48",
+                     *settings)
+    assert any("nearly incompressible" in warning for warning in result["warnings"]) == locks
+
+
 def test_crossing_cracks_have_four_tips():
     """Stallybrass's star: two equal cracks at right angles under pressure have 0.8636 of one's intensity."""
     tips = outcome(WIDE, FAMILIES[1], points("a", 63, 64, 65, 64), points("b", 64, 63, 64, 65), "crack.a.pressure=1",
@@ -185,6 +231,16 @@ def test_inclined_crack_turns_across_the_load():
     assert angles[7] - angles[6] == approx(-np.degrees(2 * np.arctan(0.5)), abs=0.3)
     assert abs(angles[-1]) < 4
     assert result["growth"][0]["force"] == approx(1 / (ROOT_PI * 2 / 5 ** 0.5), rel=0.005)
+
+
+def test_growth_steps_over_the_edge_of_a_phase():
+    """The two phases are alike."""
+    phase = ["phase.b.young=1000", "phase.b.poisson=0.3", "phase.b.toughness=1 MPa*m^0.5", "shape.b.box=x=66..128",
+             "shape.b.phase=b"]
+    stages = outcome(WIDE, *PULL, *phase, FAMILIES[1], "tree.max=32", points("a", 63, 64, 65, 64), "growth.step=1",
+                     f"phase.solid.toughness={1000 ** 0.5}", "growth.steps=1")["growth"]
+    assert [stage["length"] for stage in stages] == approx([2, 4.2], rel=1e-4)
+    assert [stage["force"] for stage in stages] == approx(np.sqrt(1000 / np.pi / np.array([1, 2.1])), rel=0.005)
 
 
 def test_growth_under_constant_loads():
