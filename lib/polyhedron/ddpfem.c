@@ -75,7 +75,7 @@ static harmonic next_sectoral(const harmonic *last, int order, const double at[F
     const double norm = order == 1 ? 1 : sqrt((2.0 * order - 1) / (2 * order));
     const double complex turn = norm * (at[0] + at[1] * (double complex)I);
     const double complex slope = norm * order * last->value;
-    return (harmonic){turn * last->value, {slope, CMPLX(-cimag(slope), creal(slope)), 0}};
+    return (harmonic){turn * last->value, {slope, slope * (double complex)I, 0}};
 }
 
 static harmonic next_degree(const harmonic *last, const harmonic *before, int degree, int order,
