@@ -227,6 +227,17 @@ fr_status fr_refiner_split_damaged(fr_refiner *refiner, const double *damage)
     return FR_OK;
 }
 
+fr_status fr_refiner_split_hiding(fr_refiner *refiner)
+{
+    const fr_cell_materials *materials = refiner->materials;
+    for (fr_index cell = 0; cell < refiner->cells; cell++)
+        if (refiner->hidden[cell] != FR_VOID &&
+            strength_of(&materials->phases[refiner->hidden[cell]]) <
+                strength_of(fr_phase_material(materials, cell * refiner->model->mesh.parts)))
+            FR_TRY(fr_forest_split(&refiner->forest, refiner->cubes[cell]));
+    return FR_OK;
+}
+
 /* What is fine enough for damage may still be too stiff at a notch or under a point load. Later
  * such a cell may be damaged, and splitting it would move the curve. */
 static bool may_split(const fr_refiner *refiner, fr_index cell, bool first)

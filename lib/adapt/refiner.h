@@ -56,6 +56,9 @@ fr_index fr_refiner_count_damaged(const fr_refiner *refiner, const double *damag
 /* Makes the cells fine whose damage has reached the threshold. */
 fr_status fr_refiner_split_damaged(fr_refiner *refiner, const double *damage);
 
+/* Splits the mixed cells once that hide a phase weaker than their own. */
+fr_status fr_refiner_split_hiding(fr_refiner *refiner);
+
 /* Splits the coarse cells with the largest elastic errors once, if their sum is too large a share
  * of the `stored` energy. Before the `first` step, fine cells may be split too. */
 fr_status fr_refiner_split_inexact(fr_refiner *refiner, const double *scales,

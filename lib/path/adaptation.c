@@ -99,14 +99,44 @@ static fr_status split_for_first_stretch(fr_adaptation *adaptation, bool by_erro
                     : FR_OK;
 }
 
-fr_status fr_adaptation_preload(fr_adaptation *adaptation)
+/* Coarse cells may break under a load that fine ones carry. */
+static fr_status split_where_it_broke(fr_adaptation *adaptation)
 {
-    for (int round = 0;; round++) {
-        FR_TRY(fr_path_preload(&adaptation->problem->path));
-        if (adaptation->on)
-            FR_TRY(split_for_first_stretch(adaptation, round < ELASTIC_ROUNDS));
+    const fr_path *path = &adaptation->problem->path;
+    fr_damage *damage = &path->system->damage;
+    fr_damage_drive(damage, path->displacement);
+    fr_refiner_mark(&adaptation->refiner, (fr_straining){path->displacement, damage->driving},
+                    false);
+    return fr_refiner_split_marked(&adaptation->refiner);
+}
+
+/* The rule that restarts waits for damage, so it would never find a phase that no cell shows. */
+static fr_status uncover_weak_phases(fr_adaptation *adaptation)
+{
+    for (;;) {
+        FR_TRY(fr_refiner_split_hiding(&adaptation->refiner));
         if (adaptation->refiner.forest.splits == 0)
             return FR_OK;
+        FR_TRY(change_mesh(adaptation, NULL));
+    }
+}
+
+fr_status fr_adaptation_preload(fr_adaptation *adaptation)
+{
+    fr_problem *problem = adaptation->problem;
+    if (!adaptation->on)
+        return fr_path_preload(&problem->path);
+    if (adaptation->rules.rule == FR_RULE_RESTART)
+        FR_TRY(uncover_weak_phases(adaptation));
+    for (int round = 0;; round++) {
+        const fr_status status = fr_path_preload(&problem->path);
+        if (status == FR_OK)
+            FR_TRY(split_for_first_stretch(adaptation, round < ELASTIC_ROUNDS));
+        else if (status == FR_STOPPED && problem->path.constant_level > 0 &&
+                 problem->system.damage.possible && !fr_system_interrupted(&problem->system))
+            FR_TRY(split_where_it_broke(adaptation));
+        if (adaptation->refiner.forest.splits == 0)
+            return status;
         FR_TRY(change_mesh(adaptation, NULL));
     }
 }
@@ -263,12 +293,13 @@ void fr_adaptation_report(const fr_adaptation *adaptation)
     fr_text_add(&text, "refined from %ld to %ld cells, %.3g%% of those with none above %g pixel%s",
                 (long)adaptation->first_cells, (long)adaptation->refiner.cells,
                 100 * (double)adaptation->refiner.cells / uniform, finest, finest > 1 ? "s" : "");
+    const char *since = problem->document->kind == FR_RESULT ? "since resuming, " : "";
     if (adaptation->restarts > 0)
-        fr_text_add(&text, "; started again %d time%s", adaptation->restarts,
+        fr_text_add(&text, "; %sstarted again %d time%s", since, adaptation->restarts,
                     adaptation->restarts > 1 ? "s" : "");
     if (adaptation->largest_jump > 0)
-        fr_text_add(&text, "; no change of mesh moved the curve by more than %.2g%% of its peak",
-                    100 * adaptation->largest_jump);
+        fr_text_add(&text, "; %sno change of mesh moved the curve by more than %.2g%% of its peak",
+                    since, 100 * adaptation->largest_jump);
     fr_study_note(study, FR_NOTE, "%s", fr_text_string(&text));
     if (adaptation->rules.rule == FR_RULE_RESTART && problem->system.damage.possible)
         warn_of_coarse_damage(adaptation);

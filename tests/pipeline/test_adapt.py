@@ -201,6 +201,24 @@ def test_hidden_phase_breaks_on_a_later_leg(load):
     assert gap(adaptive, uniform, [0.012]) <= 0.005 and adaptive["dissipated"][-1] > 0
 
 
+def test_restart_rule_finds_a_hidden_phase():
+    curve = solve(SEAM, "tree.min=4", "tree.max=8", "adapt.rule=restart")
+    assert curve["force"].max() == pytest.approx(20000 * 1e-4 * 8, rel=0.005)
+
+
+@large
+def test_constant_load_that_only_fine_cells_carry():
+    case = ("[image]\nsize = 64 32\npixel = 1\n[nonlocal]\nweight = gauss\nlength = 1.5\n"
+            "[phase solid]\nyoung = 30000\npoisson = 0.2\nstrength = 3\nfracture_energy = 0.01\n"
+            "[shape notch]\nbox = x=30..32 y=0..8\nphase = void\n"
+            "[fix pin]\nwhere = x=3 y=0\nux = 0\nuy = 0\n[fix roller]\nwhere = x=61 y=0\nuy = 0\n"
+            "[force weight]\nwhere = x=29..35 y=max\nfy = -31.5\nconstant = yes\n"
+            "[force pull]\nwhere = x=max\nfx = 1\n")
+    uniform, adaptive = solve(case, UNIFORM), solve(case, "tree.max=16", "adapt.rule=ahead")
+    assert adaptive["force"].max() == pytest.approx(uniform["force"].max(), abs=0.005 * 31.5)
+    assert "constant loads alone" in solve(case, *ADAPT, "force.weight.fy=-60", status=3)["said"]
+
+
 def test_hidden_phase_breaks_in_a_run_to_failure():
     case = SEAM.replace("to = 0.012\nsteps = 12\n", "")
     adaptive = solve(case, "tree.min=4", *ADAPT)

@@ -102,7 +102,7 @@ TEST(local_complement_follows_the_definition)
 TEST(sight_is_blocked_by_a_void_but_may_graze_it)
 {
     bool solid[] = {true, true, true, true, false, true, true, true, true};
-    const fr_sight sight = {{3, 3, 1}, solid, {1, 1, 1}};
+    const fr_sight sight = {.size = {3, 3, 1}, .solid = solid};
     const double lines[][5] = {{0.5, 1.5, 2.5, 1.5, false}, {0.5, 0.5, 2.5, 2.5, false},
                                {0.5, 0.5, 2.5, 1.5, false}, {0.5, 0.5, 2.5, 0.5, true},
                                {0.5, 1.5, 1.5, 0.5, true},  {0.5, 1, 2.5, 1, true}};
