@@ -113,7 +113,7 @@ test: all
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 sanitize: | $(filter deps,$(MAKECMDGOALS))
 	+@SANITIZED=1 $(MAKE) --no-print-directory test BUILD=$(BUILD)/sanitize \
-	    CFLAGS='-O2 -g -fno-omit-frame-pointer $(SANITIZERS)'
+	    CFLAGS='-O2 -g1 -fno-omit-frame-pointer $(SANITIZERS)'
 
 fuzz: all
 	+@$(SUBMAKE) $(FUZZERS:%=$(BUILD)/fuzz/fuzzers/%) BUILD=$(BUILD)/fuzz CC=clang \

@@ -261,6 +261,7 @@ def test_late_refinement_starts_again_instead_of_jumping():
     assert imbalance(curve) <= 0.01 and curve["force"].max() == pytest.approx(uniform["force"].max(), rel=0.05)
 
 
+@large
 def test_cells_get_finer_than_a_pixel():
     short = "nonlocal.radius=1.25"
     uniform = solve(BEAM, UNIFORM, short, "image.size=128 64", "image.pixel=0.5")

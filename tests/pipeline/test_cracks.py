@@ -130,6 +130,7 @@ def test_kinked_crack():
     assert np.array([tips[1]["k1"], tips[1]["k2"]]) == approx(expected, abs=0.01 * expected[0])
 
 
+@large
 @pytest.mark.parametrize("corners", [
     [(67, 68), (62, 68), (62, 72), (72, 72), (72, 64), (60, 64)],
     [(65, 65.5), (68, 65.5), (68, 64), (60, 64)],

@@ -109,6 +109,7 @@ def test_displacement_control_warns_when_it_jumps():
     assert "jumped across a snap-back" in said and "energy balance is off" in said
 
 
+@large
 def test_force_control_stops_at_the_peak_and_keeps_its_steps():
     curve = solve(NOTCHED + "[fix base]\nwhere = y=0\nux = 0\nuy = 0\n[force pull]\nwhere = y=max\nfy = 1\n",
                   "load.control=displacement", "load.to=100", "load.steps=20", status=3)

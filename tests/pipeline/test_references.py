@@ -17,7 +17,7 @@ def difference(name, *settings):
 
 @pytest.mark.parametrize("name, tolerance", [
     pytest.param("cement-elastic", 0.01, marks=large),
-    ("plate", 0.015),
+    pytest.param("plate", 0.015, marks=large),
     pytest.param("concrete", 0.015, marks=large),
     ("shear-band", 0.005),
     pytest.param("beam", 0.005, marks=large),
