@@ -37,12 +37,12 @@ static fr_status check_polygon(const fr_crack *crack, double pixel)
 {
     fr_point normal;
     polygon_normal(crack, normal);
-    const double size = sqrt(fr_point_dot(normal, normal));
+    const double size = sqrt(fr_space_dot(normal, normal));
     if (!(size > FR_SLACK * pixel * pixel))
         return FR_REFUSE("%s has no area\nlist the corners of its polygon in order around it",
                          crack->section->title);
     for (fr_id i = 1; i < crack->count; i++)
-        if (fabs(fr_point_dot(normal, crack->points[i]) - fr_point_dot(normal, crack->points[0])) >
+        if (fabs(fr_space_dot(normal, crack->points[i]) - fr_space_dot(normal, crack->points[0])) >
             0.1 * pixel * size)
             return FR_REFUSE("the corners of %s do not lie in one plane\n"
                              "give each flat part a [crack] of its own",
@@ -179,7 +179,7 @@ static fr_wall make_wall(const fr_crack *crack, fr_id number, fr_id segment)
                     .normal = {points[0][1] - points[1][1], points[1][0] - points[0][0]}};
     if (crack->is_polygon)
         polygon_normal(crack, wall.normal);
-    const double size = sqrt(fr_point_dot(wall.normal, wall.normal));
+    const double size = sqrt(fr_space_dot(wall.normal, wall.normal));
     for (int axis = 0; axis < FR_AXES; axis++) {
         fr_range *range = &wall.bounds.along[axis];
         wall.normal[axis] /= size;
@@ -190,7 +190,7 @@ static fr_wall make_wall(const fr_crack *crack, fr_id number, fr_id segment)
     }
     if (!crack->is_polygon)
         wall.bounds.along[2] = (fr_range){-INFINITY, INFINITY};
-    wall.offset = fr_point_dot(wall.normal, points[0]);
+    wall.offset = fr_space_dot(wall.normal, points[0]);
     return wall;
 }
 

@@ -2,6 +2,7 @@
 #ifndef FR_CASE_CRACKS_H
 #define FR_CASE_CRACKS_H
 
+#include "base/space.h"
 #include "case/study.h"
 
 typedef double fr_point[FR_AXES];
@@ -55,15 +56,10 @@ void fr_cracks_free(fr_cracks *cracks);
 /* Borrows the cracks. */
 fr_status fr_walls_list(fr_walls *walls, const fr_cracks *cracks);
 
-static inline double fr_point_dot(const fr_point a, const fr_point b)
-{
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
 /* The signed distance from the wall's plane. */
 static inline double fr_wall_side(const fr_wall *wall, const fr_point at)
 {
-    return fr_point_dot(wall->normal, at) - wall->offset;
+    return fr_space_dot(wall->normal, at) - wall->offset;
 }
 
 /* Whether a point of that plane lies on the wall itself. */

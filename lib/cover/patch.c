@@ -117,11 +117,11 @@ static double excess_of_faces(const fr_patch *patch, const fr_point at)
                 patch->corners[base | first][axis] - patch->corners[base | second][axis];
         }
         fr_point_cross(diagonals[0], diagonals[1], normal);
-        const double size = sqrt(fr_point_dot(normal, normal));
-        const double offset = fr_point_dot(normal, patch->corners[base]);
-        if (size > 1e-12 * fr_point_dot(diagonals[0], diagonals[0]))
-            excess = fmax(excess, (fr_point_dot(normal, at) - offset) /
-                                      copysign(size, offset - fr_point_dot(normal, centre)));
+        const double size = sqrt(fr_space_dot(normal, normal));
+        const double offset = fr_space_dot(normal, patch->corners[base]);
+        if (size > 1e-12 * fr_space_dot(diagonals[0], diagonals[0]))
+            excess = fmax(excess, (fr_space_dot(normal, at) - offset) /
+                                      copysign(size, offset - fr_space_dot(normal, centre)));
     }
     return excess;
 }
@@ -155,7 +155,7 @@ double fr_surface_size(const fr_patch *surface, int dimension)
         diagonals[1][axis] = corners[2][axis] - corners[1][axis];
     }
     fr_point_cross(diagonals[0], diagonals[1], normal);
-    return sqrt(fr_point_dot(normal, normal)) / 2;
+    return sqrt(fr_space_dot(normal, normal)) / 2;
 }
 
 double fr_line_nearest(const fr_patch *line, const fr_point at, fr_point nearest)
@@ -190,8 +190,8 @@ void fr_polygon_clip(fr_polygon *polygon, const fr_point normal, double offset)
     polygon->count = 0;
     for (int i = 0; i < count && polygon->count + 2 <= FR_MOST_POLYGON; i++) {
         const double *next = old[(i + 1) % count];
-        const double here = fr_point_dot(normal, old[i]) - offset;
-        const double there = fr_point_dot(normal, next) - offset;
+        const double here = fr_space_dot(normal, old[i]) - offset;
+        const double there = fr_space_dot(normal, next) - offset;
         if (here <= 0)
             memcpy(polygon->corners[polygon->count++], old[i], sizeof *old);
         if (!(here * there < 0) || (count == 2 && i == 1))

@@ -49,8 +49,8 @@ static double measure(const fr_rule *rule, fr_point *slopes, fr_point normal)
         fr_point_cross(slopes[0], slopes[1], normal);
     }
     if (rule->rank == rule->dimension)
-        return rule->rank == 2 ? normal[2] : fabs(fr_point_dot(normal, slopes[2]));
-    const double size = sqrt(fr_point_dot(normal, normal));
+        return rule->rank == 2 ? normal[2] : fabs(fr_space_dot(normal, slopes[2]));
+    const double size = sqrt(fr_space_dot(normal, normal));
     for (int axis = 0; size > 0 && axis < FR_AXES; axis++)
         normal[axis] /= size;
     return size;

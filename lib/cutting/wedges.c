@@ -69,7 +69,7 @@ static fr_range survey(const wedge *solid, fr_half_space plane, fr_point centre)
         fr_polygon face;
         find_face(solid, bound, &face);
         for (int i = 0; i < face.count; i++) {
-            const double side = fr_point_dot(plane.normal, face.corners[i]) - plane.offset;
+            const double side = fr_space_dot(plane.normal, face.corners[i]) - plane.offset;
             sides = (fr_range){fmin(sides.low, side), fmax(sides.high, side)};
             count++;
             for (int axis = 0; axis < FR_AXES; axis++)
@@ -148,7 +148,7 @@ static fr_status meet(fr_cutting *cutting, fr_id first, fr_id second)
     int bound = BOX_SIDES;
     const int shared = (int)fr_min(solids[0].count, solids[1].count);
     while (bound < shared &&
-           fr_point_dot(solids[0].bounds[bound].normal, solids[1].bounds[bound].normal) > 0)
+           fr_space_dot(solids[0].bounds[bound].normal, solids[1].bounds[bound].normal) > 0)
         bound++;
     if (bound >= shared)
         return FR_OK;

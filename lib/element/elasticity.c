@@ -38,3 +38,8 @@ void fr_elasticity_strain(const fr_elasticity *law, const double gradient[FR_AXE
                                                           : 0;
     }
 }
+
+fr_plane fr_plane_of(const fr_study *study)
+{
+    return (fr_plane)fr_section_choice(fr_study_section(study, "model"), "plane", FR_PLANE_STRESS);
+}

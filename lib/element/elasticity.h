@@ -4,8 +4,11 @@
 #define FR_ELEMENT_ELASTICITY_H
 
 #include "base/types.h"
+#include "case/study.h"
 
 typedef enum { FR_PLANE_STRESS, FR_PLANE_STRAIN } fr_plane;
+
+fr_plane fr_plane_of(const fr_study *study);
 
 typedef struct {
     int dimension;

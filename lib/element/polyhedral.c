@@ -1,6 +1,6 @@
 #include "element/polyhedral.h"
 
-#include "polyhedron/space.h"
+#include "base/space.h"
 
 static void find_laplacian(const fr_gradients *gradients, double *stiffness)
 {

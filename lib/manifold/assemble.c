@@ -209,7 +209,7 @@ static fr_status add_joints(assembler *state, fr_index face)
 static fr_status read_laws(assembler *state, const fr_study *study)
 {
     const fr_section *model = fr_study_section(study, "model");
-    const fr_plane plane = (fr_plane)fr_section_choice(model, "plane", FR_PLANE_STRESS);
+    const fr_plane plane = fr_plane_of(study);
     if (fr_section_choice(model, "points", 0) != 0)
         return FR_REFUSE("[model] points = gauss does not work on covers, whose pieces have one "
                          "point each\nleave it out");

@@ -267,8 +267,7 @@ fr_status fr_intensity_find(fr_intensity *intensity, const fr_solution *state, f
     *intensity = (fr_intensity){.obstacle = find_obstacle(&work, &sample)};
     if (intensity->obstacle != NULL)
         return FR_OK;
-    const fr_plane plane = (fr_plane)fr_section_choice(fr_study_section(state->study, "model"),
-                                                       "plane", FR_PLANE_STRESS);
+    const fr_plane plane = fr_plane_of(state->study);
     const fr_elasticity law =
         fr_elasticity_make(2, plane, fr_phase_material(state->materials, sample)->poisson);
     work.lame = law.matrix[0][1] * fr_cell_young(state->materials, sample);

@@ -118,7 +118,7 @@ static void find_traction(const fr_local *local, const fr_elasticity *law, const
         for (int j = 0; j < dimension; j++)
             row[node * dimension + j] =
                 law->matrix[0][1] * normal[axis] * gradient[j] +
-                shear * (normal[j] * gradient[axis] + (j == axis) * fr_point_dot(normal, gradient));
+                shear * (normal[j] * gradient[axis] + (j == axis) * fr_space_dot(normal, gradient));
     }
 }
 

@@ -55,8 +55,7 @@ static fr_status find_patterns(fr_model *model, const fr_phase *first_alike,
 static fr_status solve_pattern(fr_model *model, const fr_study *study, fr_index pattern,
                                double poisson)
 {
-    const fr_plane plane =
-        (fr_plane)fr_section_choice(fr_study_section(study, "model"), "plane", FR_PLANE_STRESS);
+    const fr_plane plane = fr_plane_of(study);
     const fr_elasticity law = fr_elasticity_make(model->mesh.dimension, plane, poisson);
     const fr_thread_state threads = fr_threads_suspend();
     const fr_status status = fr_scaled_boundary_solve(

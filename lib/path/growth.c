@@ -2,6 +2,7 @@
 
 #include "base/vector.h"
 #include "cover/advance.h"
+#include "element/elasticity.h"
 #include "manifold/manifold.h"
 #include "path/problem.h"
 #include "path/tips.h"
@@ -157,7 +158,7 @@ static fr_status lengthen(const grower *run, double step, fr_cracks *cracks, adv
 {
     const fr_study *study = &run->document->study;
     const fr_covers *covers = run->document->model.mesh.covers;
-    const bool thick = fr_section_choice(fr_study_section(study, "model"), "plane", 0) != 0;
+    const bool thick = fr_plane_of(study) != FR_PLANE_STRESS;
     FR_TRY(fr_cracks_copy(cracks, &covers->cracks));
     for (fr_index i = 0; i < covers->tip_count; i++) {
         const drive *tip = &run->drives[i];

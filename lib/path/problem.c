@@ -113,8 +113,7 @@ static fr_status build_equations(fr_problem *problem, fr_study *study)
 static void warn_of_locking(const fr_material *phases, fr_study *study)
 {
     const double most = fr_element_of(study) == FR_ELEMENT_NMM9 ? 0.49 : 0.45;
-    if (study->scan.dimension == 2 && fr_section_choice(fr_study_section(study, "model"), "plane",
-                                                        FR_PLANE_STRESS) == FR_PLANE_STRESS)
+    if (study->scan.dimension == 2 && fr_plane_of(study) == FR_PLANE_STRESS)
         return;
     int number = 0;
     FR_EACH_SECTION (phase, &study->settings, "phase")

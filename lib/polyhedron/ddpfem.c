@@ -2,7 +2,7 @@
 #include "polyhedron/methods.h"
 
 #include "base/memory.h"
-#include "polyhedron/space.h"
+#include "base/space.h"
 
 #include <complex.h>
 #include <lapacke.h>

@@ -1,7 +1,7 @@
 #include "polyhedron/methods.h"
 
 #include "base/memory.h"
-#include "polyhedron/space.h"
+#include "base/space.h"
 
 #include <cblas.h>
 #include <lapacke.h>

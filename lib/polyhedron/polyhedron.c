@@ -1,6 +1,6 @@
 #include "polyhedron/polyhedron.h"
 
-#include "polyhedron/space.h"
+#include "base/space.h"
 
 #include <math.h>
 #include <string.h>

@@ -3,7 +3,7 @@
 
 #include "base/memory.h"
 #include "polyhedron/monomials.h"
-#include "polyhedron/space.h"
+#include "base/space.h"
 
 #include <cblas.h>
 #include <lapacke.h>

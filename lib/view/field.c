@@ -56,9 +56,8 @@ fr_status fr_scene_open(fr_scene *scene, const fr_document *document, const fr_f
     *scene = (fr_scene){.document = document, .fields = fields};
     if (fields == NULL)
         return FR_OK;
-    scene->thins = document->study.scan.dimension == 2 &&
-                   fr_section_choice(fr_study_section(&document->study, "model"), "plane",
-                                     FR_PLANE_STRESS) == FR_PLANE_STRESS;
+    scene->thins =
+        document->study.scan.dimension == 2 && fr_plane_of(&document->study) == FR_PLANE_STRESS;
     fr_material *material = scene->materials.phases;
     FR_EACH_SECTION (phase, &document->study.settings, "phase")
         FR_TRY(fr_material_read_elastic(material++, phase));

@@ -9,7 +9,7 @@ static double central_volume(const fr_patch *patch, int dimension)
     fr_point normal;
     fr_patch_map(patch, dimension, (const double[]){0.5, 0.5, 0.5}, (fr_point){0}, slopes);
     fr_point_cross(slopes[0], slopes[1], normal);
-    return fr_point_dot(normal, slopes[2]);
+    return fr_space_dot(normal, slopes[2]);
 }
 
 static fr_status add_patch(fr_piece_grid *grid, const fr_scene *scene, fr_basis *basis,

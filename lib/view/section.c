@@ -148,7 +148,7 @@ static double damage_at(const fr_scene *scene, fr_id crack, const fr_point at)
                              ? covers->extents[cell].centre[axis] * covers->pixel[axis] - at[axis]
                              : 0;
         /* A point has two joints, and the one that is pressed shut shows no damage. */
-        const double square = fr_point_dot(away, away);
+        const double square = fr_space_dot(away, away);
         if (square <= nearest) {
             const double own = scene->fields->damage[cell];
             damage = square < nearest ? own : fmax(own, damage);

@@ -4,7 +4,7 @@
 #include "base/memory.h"
 #include "element/polyhedral.h"
 
-#include "polyhedron/space.h"
+#include "base/space.h"
 
 #include <lapacke.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* Arithmetic on three coordinates. */
-#ifndef FR_POLYHEDRON_SPACE_H
-#define FR_POLYHEDRON_SPACE_H
+#ifndef FR_BASE_SPACE_H
+#define FR_BASE_SPACE_H
 
 #include "base/types.h"
 
