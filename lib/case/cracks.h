@@ -38,7 +38,13 @@ typedef struct {
     fr_wall *items;
 } fr_walls;
 
-typedef enum { FR_ELEMENT_SBFEM, FR_ELEMENT_NMM4, FR_ELEMENT_NMM9 } fr_element;
+typedef enum {
+    FR_ELEMENT_SBFEM,
+    FR_ELEMENT_NMM4,
+    FR_ELEMENT_NMM9,
+    FR_ELEMENT_VETFEM,
+    FR_ELEMENT_DDPFEM,
+} fr_element;
 
 /* Covers if the case names them, or has cracks and names no family. */
 fr_element fr_element_of(const fr_study *study);

@@ -52,6 +52,7 @@ static const fr_key keys[] = {
      .help = "two ends and r, mm"},
     {"shape", "polygon", FR_TREE, NUMBERS(FR_ANY_NUMBER, 6, 512), .quantity = FR_IN_LENGTH,
      .help = "x0 y0 x1 y1 ..., mm"},
+    {"shape", "stl", FR_TREE, TEXT, .help = "a file with a closed surface, mm"},
     {"shape", "scatter", FR_TREE, NUMBER(FR_OPEN_FRACTION), .help = "share filled by particles"},
     {"shape", "around", FR_TREE, TEXT, .help = "the phase to wrap in a layer"},
     {"shape", "width", FR_TREE, NUMBER(FR_POSITIVE), .quantity = FR_IN_LENGTH,
@@ -66,10 +67,10 @@ static const fr_key keys[] = {
     {"tree", "max", FR_TREE, NUMBER(FR_COUNTING), .help = "largest cell, pixels"},
     {"tree", "tolerance", FR_TREE, NUMBER(FR_FRACTION), .help = "grey spread that splits a cell"},
 
-    {"mesh", "element", FR_MESH, CHOICE("sbfem nmm4 nmm9"), .planned = "vetfem ddpfem",
+    {"mesh", "element", FR_MESH, CHOICE("sbfem nmm4 nmm9 vetfem ddpfem"),
      .help = "element family"},
     {"mesh", "refine", FR_MESH, NUMBER(FR_WHOLE), .help = "halvings of the cells at crack tips"},
-    {"mesh", "smooth", FR_MESH, CHOICE("no"), .planned = "yes", .help = "cut cells at surfaces"},
+    {"mesh", "smooth", FR_MESH, CHOICE("no yes"), .help = "cut cells at surfaces"},
 
     {"crack", "points", FR_MESH, NUMBERS(FR_ANY_NUMBER, 4, 512), .quantity = FR_IN_LENGTH,
      .help = "x0 y0 x1 y1 ..., mm"},
@@ -97,6 +98,8 @@ static const fr_key keys[] = {
 
     {"model", "plane", FR_MODEL, CHOICE("stress strain"), .help = "in 2D"},
     {"model", "points", FR_MODEL, CHOICE("centre gauss"), .help = "material points of a cell"},
+    {"model", "dilatation", FR_MODEL, CHOICE("auto point mean"),
+     .help = "of polyhedral elements"},
     {"model", "thickness", FR_RESULT, NUMBER(FR_POSITIVE), .quantity = FR_IN_LENGTH,
      .help = "in 2D, mm"},
 
