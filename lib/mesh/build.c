@@ -287,11 +287,12 @@ static fr_status build(mesher *state, fr_study *study)
 fr_status fr_mesh_build(fr_mesh *mesh, const fr_tree *tree, fr_study *study)
 {
     const bool cracked = fr_study_section(study, "crack") != NULL;
-    if (fr_element_of(study) == FR_ELEMENT_SBFEM)
-        return !cracked
-                   ? fr_mesh_rebuild(mesh, tree, NULL, study)
-                   : FR_REFUSE(
-                         "a [crack] needs covers, but [mesh] element = sbfem\nuse nmm4 or nmm9");
+    const fr_element element = fr_element_of(study);
+    if (element != FR_ELEMENT_NMM4 && element != FR_ELEMENT_NMM9)
+        return !cracked ? fr_mesh_rebuild(mesh, tree, NULL, study)
+                        : FR_REFUSE("a [crack] needs covers, but [mesh] element = %s\n"
+                                    "use nmm4 or nmm9",
+                                    fr_section_text(fr_study_section(study, "mesh"), "element"));
     FR_OWNED(fr_cracks_free) fr_cracks cracks = {0};
     FR_TRY(fr_cracks_read(&cracks, study));
     FR_TRY(fr_study_assume(study, "mesh", "", "the case has cracks", "element=nmm4"));
