@@ -49,6 +49,12 @@ typedef enum {
 /* Covers if the case names them, or has cracks and names no family. */
 fr_element fr_element_of(const fr_study *study);
 
+static inline bool fr_study_has_covers(const fr_study *study)
+{
+    const fr_element element = fr_element_of(study);
+    return element == FR_ELEMENT_NMM4 || element == FR_ELEMENT_NMM9;
+}
+
 /* Refuses a crack without length or area. */
 fr_status fr_cracks_read(fr_cracks *cracks, const fr_study *study);
 

@@ -26,12 +26,13 @@ static double invert_jacobian(double rows[FR_AXES][FR_AXES], double columns[FR_A
     return determinant;
 }
 
-static void describe_point(fr_boundary_point *point, const fr_master *cell, const int32_t *facet,
+static void describe_point(fr_boundary_point *point, const fr_master *cell, int index,
                            const fr_facet_point *rule)
 {
     const int dimension = cell->law->dimension;
     const int fields = cell->law->fields;
-    const int length = fr_facet_length(facet);
+    const int32_t *facet = fr_shape_facet(cell->shape, index);
+    const int length = fr_shape_facet_length(cell->shape, index);
     double rows[FR_AXES][FR_AXES] = {[2][2] = dimension == 2};
     double columns[FR_AXES][FR_AXES];
     for (int node = 0; node < length; node++)
@@ -82,10 +83,10 @@ bool fr_master_integrate(fr_master *cell)
 {
     for (int facet = 0; facet < cell->shape->facet_count; facet++) {
         fr_facet_point rules[FR_MAX_FACET_POINTS];
-        const int count = fr_facet_points(fr_facet_length(cell->shape->facets[facet]), rules);
+        const int count = fr_facet_points(fr_shape_facet_length(cell->shape, facet), rules);
         for (int i = 0; i < count; i++) {
             fr_boundary_point *point = &cell->points[cell->point_count++];
-            describe_point(point, cell, cell->shape->facets[facet], &rules[i]);
+            describe_point(point, cell, facet, &rules[i]);
             if (!(point->weight > 0))
                 return false;
             add_point(cell, point);

@@ -26,7 +26,7 @@ typedef struct {
     double scale;                              /* the pixel's longest side */
     double nodes[FR_MAX_SHAPE_NODES][FR_AXES]; /* scaled so that the matrices are of order one */
     int point_count;
-    fr_boundary_point points[FR_MAX_FACETS * FR_MAX_FACET_POINTS];
+    fr_boundary_point points[FR_MAX_BOX_FACETS * FR_MAX_FACET_POINTS];
     double e0[FR_MOST * FR_MOST];
     double e1[FR_MOST * FR_MOST];
     double e2[FR_MOST * FR_MOST];

@@ -82,6 +82,8 @@ static bool solve_stiffness(fr_master *cell, double *stiffness)
 bool fr_master_solve(fr_master *cell, const fr_shape *shape, const double pixel[FR_AXES],
                      const fr_elasticity *law, double *stiffness)
 {
+    if (!shape->is_box)
+        return false;
     cell->shape = shape;
     cell->law = law;
     cell->n = shape->node_count * law->fields;

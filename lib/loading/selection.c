@@ -116,10 +116,10 @@ static fr_status sweep_cell(spreader *state, sweep_kind sweep, fr_index cell)
     for (int i = 0; i < shape->node_count; i++)
         touched |= state->place_of[cell_nodes[i]] != 0;
     for (int facet = 0; touched && facet < shape->facet_count; facet++) {
-        const int count = fr_facet_length(shape->facets[facet]);
-        fr_id nodes[FR_FACET_NODES + 1];
+        const int count = fr_shape_facet_length(shape, facet);
+        fr_id nodes[FR_MAX_POLYHEDRON_NODES + 1];
         for (int i = 0; i <= count; i++)
-            nodes[i] = cell_nodes[shape->facets[facet][i % count]];
+            nodes[i] = cell_nodes[fr_shape_facet(shape, facet)[i % count]];
         if (sweep != EDGES)
             FR_TRY(visit_patch(state, sweep, nodes, count));
         for (int i = 0; sweep == EDGES && i < count; i++)

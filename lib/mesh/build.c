@@ -93,7 +93,7 @@ static fr_status add_shape(mesher *state, unsigned flags)
     if (!FR_RESERVE(mesh->shapes, state->shape_capacity, mesh->shape_count + 1))
         return FR_NO_MEMORY;
     fr_shape *shape = &mesh->shapes[mesh->shape_count];
-    fr_shape_build(shape, flags, mesh->dimension);
+    FR_TRY(fr_shape_build(shape, flags, mesh->dimension));
     for (int frame = 0; frame < FR_FRAMES; frame++) {
         if (!fr_frame_fits(frame, mesh->dimension, state->scan->pixel))
             continue;
@@ -287,12 +287,11 @@ static fr_status build(mesher *state, fr_study *study)
 fr_status fr_mesh_build(fr_mesh *mesh, const fr_tree *tree, fr_study *study)
 {
     const bool cracked = fr_study_section(study, "crack") != NULL;
-    const fr_element element = fr_element_of(study);
-    if (element != FR_ELEMENT_NMM4 && element != FR_ELEMENT_NMM9)
-        return !cracked ? fr_mesh_rebuild(mesh, tree, NULL, study)
-                        : FR_REFUSE("a [crack] needs covers, but [mesh] element = %s\n"
-                                    "use nmm4 or nmm9",
-                                    fr_section_text(fr_study_section(study, "mesh"), "element"));
+    if (!fr_study_has_covers(study))
+        return !cracked
+                   ? fr_mesh_rebuild(mesh, tree, NULL, study)
+                   : FR_REFUSE("a [crack] needs covers, but [mesh] element = %s\nuse nmm4 or nmm9",
+                               fr_section_text(fr_study_section(study, "mesh"), "element"));
     FR_OWNED(fr_cracks_free) fr_cracks cracks = {0};
     FR_TRY(fr_cracks_read(&cracks, study));
     FR_TRY(fr_study_assume(study, "mesh", "", "the case has cracks", "element=nmm4"));

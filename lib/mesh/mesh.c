@@ -2,9 +2,17 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "mesh/shape_store.h"
 
 #include <math.h>
 #include <string.h>
+
+/* Takes away the rounding that would put a tree cell's corner in the wrong pixel. */
+static double on_lattice(double coordinate)
+{
+    const double nearest = rint(coordinate * 256) / 256;
+    return fabs(coordinate - nearest) < 1e-8 ? nearest : coordinate;
+}
 
 static void whole_centre(const fr_mesh *mesh, fr_index cell, double centre[FR_AXES])
 {
@@ -16,6 +24,14 @@ static void whole_centre(const fr_mesh *mesh, fr_index cell, double centre[FR_AX
     }
     const fr_id *nodes = fr_lists_at(&mesh->cells, cell);
     const double *first = fr_mesh_position(mesh, nodes[0]);
+    const fr_shape *shape = fr_mesh_shape(mesh, cell);
+    if (!shape->is_box) {
+        centre[2] = 0;
+        fr_frame_turn(mesh->cell_frame[cell], shape->nodes[0], centre, mesh->dimension);
+        for (int axis = 0; axis < fr_axes(mesh->dimension); axis++)
+            centre[axis] = on_lattice(first[axis] - centre[axis] * mesh->cell_size[cell]);
+        return;
+    }
     const double *opposite = fr_mesh_position(mesh, nodes[mesh->dimension == 2 ? 2 : 6]);
     for (int axis = 0; axis < FR_AXES; axis++)
         centre[axis] = axis < mesh->dimension ? (first[axis] + opposite[axis]) / 2 : 0;
@@ -28,6 +44,14 @@ void fr_mesh_centre(const fr_mesh *mesh, fr_index cell, double centre[FR_AXES])
         return;
     }
     whole_centre(mesh, cell, centre);
+    const fr_shape *shape = fr_mesh_shape(mesh, cell);
+    if (!shape->is_box) {
+        double offset[FR_AXES] = {0};
+        fr_frame_turn(mesh->cell_frame[cell], shape->centroid, offset, mesh->dimension);
+        for (int axis = 0; axis < FR_AXES; axis++)
+            centre[axis] += offset[axis] * mesh->cell_size[cell];
+        return;
+    }
     const double *corner =
         fr_mesh_position(mesh, fr_lists_at(&mesh->cells, cell)[cell % mesh->parts]);
     for (int axis = 0; mesh->parts > 1 && axis < mesh->dimension; axis++)
@@ -63,70 +87,15 @@ double fr_mesh_smallest_cell(const fr_mesh *mesh)
     return smallest;
 }
 
-static bool is_valid_shape(const fr_shape *shape, int dimension)
-{
-    fr_shape box;
-    fr_shape_build(&box, 0, dimension);
-    bool valid = true;
-    for (int node = 0; node < shape->node_count; node++)
-        for (int axis = 0; axis < dimension; axis++)
-            valid &= node < box.node_count ? shape->nodes[node][axis] == box.nodes[node][axis]
-                                           : fabs(shape->nodes[node][axis]) <= 0.5;
-    for (int i = 0; i < shape->facet_count; i++) {
-        const int length = fr_facet_length(shape->facets[i]);
-        valid &= (length == 2) == (dimension == 2);
-        for (int corner = 0; corner < length; corner++)
-            valid &= shape->facets[i][corner] >= 0 && shape->facets[i][corner] < shape->node_count;
-    }
-    return valid;
-}
-
-static fr_status take_shapes(fr_mesh *mesh, fr_bundle *bundle)
-{
-    const int dimension = mesh->dimension;
-    FR_SCOPED int32_t *counts = NULL;
-    FR_SCOPED double *nodes = NULL;
-    FR_SCOPED int32_t *facets = NULL;
-    mesh->shape_count = FR_ANY_ROWS;
-    FR_TRY(fr_bundle_take(bundle, "shape.counts", FR_I32, &mesh->shape_count, 2, &counts));
-    fr_index node_total = 0;
-    fr_index facet_total = 0;
-    for (fr_index i = 0; i < mesh->shape_count; i++) {
-        if (counts[2 * i] < 1 << dimension || counts[2 * i] > FR_MAX_SHAPE_NODES ||
-            counts[2 * i + 1] < 2 * dimension || counts[2 * i + 1] > FR_MAX_FACETS)
-            return FR_INVALID(bundle, "shape %ld has too few or too many nodes or facets", (long)i);
-        node_total += counts[2 * i];
-        facet_total += counts[2 * i + 1];
-    }
-    FR_TRY(fr_bundle_take(bundle, "shape.nodes", FR_F64, &node_total, dimension, &nodes));
-    FR_TRY(fr_bundle_take(bundle, "shape.facets", FR_I32, &facet_total, FR_FACET_NODES, &facets));
-    if (!FR_NEW(mesh->shapes, mesh->shape_count))
-        return FR_NO_MEMORY;
-    const double *node = nodes;
-    const int32_t *facet = facets;
-    for (fr_index i = 0; i < mesh->shape_count; i++) {
-        fr_shape *shape = &mesh->shapes[i];
-        shape->node_count = counts[2 * i];
-        shape->facet_count = counts[2 * i + 1];
-        for (int j = 0; j < shape->node_count; j++, node += dimension)
-            memcpy(shape->nodes[j], node, (size_t)dimension * sizeof *node);
-        for (int j = 0; j < shape->facet_count; j++, facet += FR_FACET_NODES)
-            memcpy(shape->facets[j], facet, sizeof shape->facets[j]);
-        if (!is_valid_shape(shape, dimension))
-            return FR_INVALID(bundle, "shape %ld is not a unit box with its corners first",
-                              (long)i);
-    }
-    return FR_OK;
-}
-
-/* Where the nodes lie from a cell's lowest corner. Most cells are like the one before. */
+/* Where the nodes lie from a cell's first. Most cells are like the one before. */
 typedef struct {
     fr_id shape;
     int frame;
     float size;
     bool fits;
-    int lowest; /* the node at that corner */
-    double offsets[FR_MAX_SHAPE_NODES][FR_AXES];
+    double low[FR_AXES]; /* of the box around them */
+    double high[FR_AXES];
+    double offsets[FR_MAX_POLYHEDRON_NODES][FR_AXES];
 } layout;
 
 static void lay_out(layout *like, const fr_mesh *mesh, const fr_scan *scan, fr_index cell)
@@ -135,34 +104,42 @@ static void lay_out(layout *like, const fr_mesh *mesh, const fr_scan *scan, fr_i
     like->frame = mesh->cell_frame[cell];
     like->size = mesh->cell_size[cell];
     like->fits = like->size >= 0x1p-20 && fr_frame_fits(like->frame, mesh->dimension, scan->pixel);
+    if (!like->fits)
+        return;
     const fr_shape *shape = fr_mesh_shape(mesh, cell);
-    for (int node = 0; like->fits && node < shape->node_count; node++) {
+    double first[FR_AXES] = {0};
+    fr_frame_turn(like->frame, shape->nodes[0], first, mesh->dimension);
+    memset(like->low, 0, sizeof like->low);
+    memset(like->high, 0, sizeof like->high);
+    for (int node = 0; node < shape->node_count; node++) {
         double *offset = like->offsets[node];
-        double sum = 0;
         fr_frame_turn(like->frame, shape->nodes[node], offset, mesh->dimension);
         for (int axis = 0; axis < fr_axes(mesh->dimension); axis++) {
-            offset[axis] = (offset[axis] + 0.5) * like->size;
-            sum += offset[axis];
+            offset[axis] = (offset[axis] - first[axis]) * like->size;
+            like->low[axis] = fmin(like->low[axis], offset[axis]);
+            like->high[axis] = fmax(like->high[axis], offset[axis]);
         }
-        if (sum == 0)
-            like->lowest = node;
     }
+    for (int axis = 0; axis < fr_axes(mesh->dimension); axis++)
+        like->fits &= fabs(first[axis]) <= 64 && like->size <= 0x1p21;
 }
 
 FR_INLINE bool matches_layout(const layout *like, const fr_mesh *mesh, const fr_scan *scan,
                               fr_index cell, int dimension)
 {
     const fr_id *nodes = fr_lists_at(&mesh->cells, cell);
-    const double *corner = mesh->positions + (fr_index)nodes[like->lowest] * dimension;
+    const double *first = mesh->positions + (fr_index)nodes[0] * dimension;
+    const double slack = 1e-8 * like->size;
     double errors[FR_AXES] = {0};
     for (fr_index node = 0; node < fr_lists_length(&mesh->cells, cell); node++) {
         const double *at = mesh->positions + (fr_index)nodes[node] * dimension;
         for (int axis = 0; axis < dimension; axis++)
-            errors[axis] += fabs(at[axis] - corner[axis] - like->offsets[node][axis]);
+            errors[axis] += fabs(at[axis] - first[axis] - like->offsets[node][axis]);
     }
-    bool matches = errors[0] + errors[1] + errors[2] <= 1e-8 * like->size;
+    bool matches = errors[0] + errors[1] + errors[2] <= slack;
     for (int axis = 0; axis < dimension; axis++)
-        matches &= (corner[axis] >= 0) & (corner[axis] + like->size <= scan->size[axis]);
+        matches &= (first[axis] + like->low[axis] >= -slack) &
+                   (first[axis] + like->high[axis] <= scan->size[axis] + slack);
     return matches;
 }
 
@@ -215,13 +192,13 @@ fr_status fr_mesh_take(fr_mesh *mesh, const fr_study *study, fr_bundle *bundle, 
     mesh->dimension = study->scan.dimension;
     mesh->node_count = cells->count = FR_ANY_ROWS;
     FR_TRY(fr_bundle_take_row(bundle, "dropped", FR_F64, 1, &mesh->dropped));
-    if (fr_section_choice(fr_study_section(study, "mesh"), "element", 0) != FR_ELEMENT_SBFEM) {
+    if (fr_study_has_covers(study)) {
         cells->count = 0;
         return fr_mesh_take_covers(mesh, study, bundle);
     }
     FR_TRY(fr_bundle_take(bundle, "node.position", FR_F64, &mesh->node_count, mesh->dimension,
                           &mesh->positions));
-    FR_TRY(take_shapes(mesh, bundle));
+    FR_TRY(fr_mesh_take_shapes(mesh, bundle));
     FR_TRY(fr_bundle_take_ids(bundle, "cell.shape", &cells->count, mesh->shape_count,
                               &mesh->cell_shape));
     FR_TRY(fr_bundle_take(bundle, "cell.frame", FR_U8, &cells->count, 1, &mesh->cell_frame));
@@ -248,34 +225,6 @@ fr_status fr_mesh_take(fr_mesh *mesh, const fr_study *study, fr_bundle *bundle, 
     return check_cells(mesh, study, bundle);
 }
 
-static fr_status write_shapes(const fr_mesh *mesh, const fr_writer *writer)
-{
-    FR_SCOPED int32_t *counts = NULL;
-    FR_SCOPED double *nodes = NULL;
-    FR_SCOPED int32_t *facets = NULL;
-    if (!FR_NEW(counts, 2 * mesh->shape_count) ||
-        !FR_NEW(nodes, mesh->shape_count * FR_MAX_SHAPE_NODES * FR_AXES) ||
-        !FR_NEW(facets, mesh->shape_count * FR_MAX_FACETS * FR_FACET_NODES))
-        return FR_NO_MEMORY;
-    fr_index node_total = 0;
-    fr_index facet_total = 0;
-    for (fr_index i = 0; i < mesh->shape_count; i++) {
-        const fr_shape *shape = &mesh->shapes[i];
-        counts[2 * i] = shape->node_count;
-        counts[2 * i + 1] = shape->facet_count;
-        for (int j = 0; j < shape->node_count; j++)
-            memcpy(nodes + node_total++ * mesh->dimension, shape->nodes[j],
-                   (size_t)mesh->dimension * sizeof *nodes);
-        for (int j = 0; j < shape->facet_count; j++)
-            memcpy(facets + facet_total++ * FR_FACET_NODES, shape->facets[j],
-                   sizeof shape->facets[j]);
-    }
-    fr_writer_numbers(writer, "shape.counts", FR_I32, mesh->shape_count, 2, counts);
-    fr_writer_numbers(writer, "shape.nodes", FR_F64, node_total, mesh->dimension, nodes);
-    fr_writer_numbers(writer, "shape.facets", FR_I32, facet_total, FR_FACET_NODES, facets);
-    return FR_OK;
-}
-
 fr_status fr_mesh_write_arrays(const fr_mesh *mesh, const fr_writer *writer)
 {
     const fr_lists *cells = &mesh->cells;
@@ -284,7 +233,7 @@ fr_status fr_mesh_write_arrays(const fr_mesh *mesh, const fr_writer *writer)
         return fr_covers_write(mesh->covers, writer);
     fr_writer_numbers(writer, "node.position", FR_F64, mesh->node_count, mesh->dimension,
                       mesh->positions);
-    FR_TRY(write_shapes(mesh, writer));
+    FR_TRY(fr_mesh_write_shapes(mesh, writer));
     fr_writer_numbers(writer, "cell.shape", FR_I32, cells->count, 1, mesh->cell_shape);
     fr_writer_numbers(writer, "cell.frame", FR_U8, cells->count, 1, mesh->cell_frame);
     fr_writer_numbers(writer, "cell.size", FR_F32, cells->count, 1, mesh->cell_size);
@@ -309,6 +258,8 @@ void fr_mesh_free(fr_mesh *mesh)
         fr_covers_free(mesh->covers);
     free(mesh->covers);
     free(mesh->positions);
+    for (fr_index shape = 0; shape < mesh->shape_count; shape++)
+        fr_shape_free(&mesh->shapes[shape]);
     free(mesh->shapes);
     fr_lists_free(&mesh->cells);
     free(mesh->cell_shape);

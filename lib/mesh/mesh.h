@@ -67,7 +67,7 @@ static inline fr_index fr_mesh_unknowns(const fr_mesh *mesh)
 /* Gives each cell a part at each corner. */
 fr_status fr_mesh_split_cells(fr_mesh *mesh);
 
-/* Of the part; with z = 0 in 2D. */
+/* The centroid of the part; with z = 0 in 2D. */
 void fr_mesh_centre(const fr_mesh *mesh, fr_index cell, double centre[FR_AXES]);
 
 /* These return the size and the lowest corner: of the whole cell, and of the part. Joints have
@@ -83,7 +83,8 @@ static inline double fr_mesh_volume(const fr_mesh *mesh, fr_index cell)
     if (mesh->covers != NULL)
         return mesh->covers->extents[cell].volume;
     const double size = mesh->cell_size[cell];
-    return size * size * (mesh->dimension == 3 ? size : 1) / mesh->parts;
+    return fr_mesh_shape(mesh, cell)->volume * size * size * (mesh->dimension == 3 ? size : 1) /
+           mesh->parts;
 }
 
 /* Also checks that every cell matches its shape and that every node is used. */

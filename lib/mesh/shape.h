@@ -1,40 +1,55 @@
-/* The shapes of tree cells: a unit square or cube, with hanging nodes and a conforming boundary. */
+/* What cells share: a polygon or polyhedron, in units of a cell's size from its box's centre. */
 #ifndef FR_MESH_SHAPE_H
 #define FR_MESH_SHAPE_H
 
-#include "base/types.h"
+#include "base/status.h"
+#include "mesh/box.h"
 
-enum { FR_MAX_SHAPE_NODES = 26, FR_MAX_FACETS = 48, FR_FACET_NODES = 4 };
+/* As many facets as triangles can have. */
+enum { FR_MAX_FACETS = 2 * FR_MAX_POLYHEDRON_NODES };
 
+/* Its arrays are one allocation, at `nodes`, and are those of an fr_polyhedron. */
 typedef struct {
     int node_count;
     int facet_count;
-    double nodes[FR_MAX_SHAPE_NODES]
-                [FR_AXES]; /* from the centre; the corners come first, in VTK's order */
-    int32_t facets[FR_MAX_FACETS]
-                  [FR_FACET_NODES]; /* anticlockwise from outside; padded with FR_NONE */
+    bool is_box; /* an uncut tree cell. The nodes of other shapes may lie outside the unit box */
+    double volume;
+    double centroid[FR_AXES];
+    double (*nodes)[FR_AXES];
+    int32_t *facet_starts;
+    int32_t *facet_nodes;
 } fr_shape;
 
-static inline int fr_edge_count(int dimension)
-{
-    return dimension == 2 ? 4 : 12;
-}
+/* Copies a cell whose node numbers are in range. It does not check that the cell is sound. */
+fr_status fr_shape_make(fr_shape *shape, const fr_polyhedron *cell);
 
-/* The midpoint of an edge, in halves of the cell from its centre. */
-void fr_edge_midpoint(int edge, int dimension, int midpoint[FR_AXES]);
-
-/* The edge flags that a shape with these has once it is turned by `frame`. */
-unsigned fr_edge_flags_turn(unsigned flags, int frame, int dimension);
-
-/* Bit e of `flags` puts a node in the middle of edge e. */
-void fr_shape_build(fr_shape *shape, unsigned flags, int dimension);
+/* A tree cell. Bit e of `flags` puts a node in the middle of edge e. */
+fr_status fr_shape_build(fr_shape *shape, unsigned flags, int dimension);
 
 /* The flags of the edges that have a node in their middle. */
 unsigned fr_shape_flags(const fr_shape *shape, int dimension);
 
-static inline int fr_facet_length(const int32_t facet[FR_FACET_NODES])
+/* Borrows from the shape. */
+static inline fr_polyhedron fr_shape_polyhedron(const fr_shape *shape, int dimension)
 {
-    return facet[2] == FR_NONE ? 2 : facet[3] == FR_NONE ? 3 : 4;
+    return (fr_polyhedron){dimension,    shape->node_count,   shape->facet_count,
+                           shape->nodes, shape->facet_starts, shape->facet_nodes};
 }
+
+/* The same in mm, for a cell one pixel wide. The caller lends the room for the nodes. */
+fr_polyhedron fr_shape_stretch(const fr_shape *shape, int dimension, const double pixel[FR_AXES],
+                               double nodes[FR_MAX_POLYHEDRON_NODES][FR_AXES]);
+
+static inline const int32_t *fr_shape_facet(const fr_shape *shape, int facet)
+{
+    return shape->facet_nodes + shape->facet_starts[facet];
+}
+
+static inline int fr_shape_facet_length(const fr_shape *shape, int facet)
+{
+    return shape->facet_starts[facet + 1] - shape->facet_starts[facet];
+}
+
+void fr_shape_free(fr_shape *shape);
 
 #endif

@@ -6,7 +6,7 @@
 #include "mesh/mesh.h"
 #include "nonlocal/weights.h"
 
-enum { FR_MAX_CELL_UNKNOWNS = FR_MAX_SHAPE_NODES * FR_AXES /* without covers */ };
+enum { FR_MAX_CELL_UNKNOWNS = FR_MAX_POLYHEDRON_NODES * FR_AXES /* without covers */ };
 
 /* For a cell one pixel wide, of unit modulus and thickness, in its shape's own axes. */
 typedef struct {

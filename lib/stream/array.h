@@ -4,7 +4,7 @@
 
 #include "base/status.h"
 
-enum { FR_FORMAT_VERSION = 3, FR_NAME_SIZE = 32 };
+enum { FR_FORMAT_VERSION = 4, FR_NAME_SIZE = 32 };
 
 /* The formats, in the order of the pipeline. Each also names the stage that writes it. */
 typedef enum { FR_TREE, FR_MESH, FR_MODEL, FR_RESULT, FR_KINDS } fr_kind;

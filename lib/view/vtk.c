@@ -96,8 +96,8 @@ static void write_points(encoder *out, const fr_scene *scene)
     open_array(out, "Float64", "position", FR_AXES, point_count(document) * FR_AXES * 8);
     put_vectors(out, document->model.mesh.positions, document->model.mesh.node_count,
                 scan->dimension, scan->pixel);
-    fr_shape box;
-    fr_shape_build(&box, 0, scan->dimension);
+    fr_unit_box box;
+    fr_unit_box_build(&box, 0, scan->dimension);
     for (fr_index cell = 0; cell < document->tree.count; cell++) {
         double corner[FR_AXES];
         const double size = fr_scene_box(scene, cell, corner);
@@ -121,10 +121,11 @@ static int outline(const fr_document *document, fr_index cell, int64_t points[FR
     cell *= fr_max(1, mesh->parts);
     const int count = polygon ? fr_mesh_shape(mesh, cell)->facet_count : corners;
     for (int i = 0; i < count; i++)
-        points[i] = document->kind == FR_TREE
-                        ? cell * corners + i
-                        : fr_lists_at(&mesh->cells,
-                                      cell)[polygon ? fr_mesh_shape(mesh, cell)->facets[i][0] : i];
+        points[i] =
+            document->kind == FR_TREE
+                ? cell * corners + i
+                : fr_lists_at(&mesh->cells,
+                              cell)[polygon ? fr_shape_facet(fr_mesh_shape(mesh, cell), i)[0] : i];
     return count;
 }
 

@@ -77,7 +77,7 @@ def test_wrong_stage_is_named(command, words):
 
 @pytest.mark.parametrize("kind, pattern, replacement, words", [
     ("tree", r"^end", "array novel u8 1 1\n7\nend", "array novel is unknown"),
-    ("tree", r"^fractree tree 3", "fractree tree 4", "newer Fractree"),
+    ("tree", r"^fractree tree 4", "fractree tree 5", "newer Fractree"),
     ("tree", r"(cell.phase u8 \d+ 1\n)0", r"\g<1>9", "has phase 9"),
     ("tree", r"(cell.level u8 \d+ 1\n)0", r"\g<1>2", "overlaps"),
     ("mesh", r"(cell.nodes i32 \d+ 1\n)0", r"\g<1>99999", "outside 0.."),

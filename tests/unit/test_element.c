@@ -6,14 +6,14 @@
 
 #include <lapacke.h>
 
-enum { MOST = FR_MAX_CELL_UNKNOWNS };
+enum { MOST = FR_MAX_SHAPE_NODES * FR_AXES };
 
 static const double unit_pixel[FR_AXES] = {1, 1, 1};
 
 static int solve_master(unsigned flags, int dimension, int parts, double *stiffness)
 {
-    fr_shape shape;
-    fr_shape_build(&shape, flags, dimension);
+    FR_OWNED(fr_shape_free) fr_shape shape = {0};
+    assert_ok(fr_shape_build(&shape, flags, dimension));
     const fr_elasticity law = fr_elasticity_make(dimension, FR_PLANE_STRESS, 0.2);
     double strain[8 * FR_TENSOR * MOST];
     assert_ok(fr_scaled_boundary_solve(&shape, unit_pixel, &law, parts, stiffness, strain));
@@ -71,14 +71,14 @@ TEST(cube_has_the_known_eigenvalues)
 /* Equal for two shapes with the same facets in the same places. */
 static uint64_t fingerprint(unsigned flags, int frame, int dimension)
 {
-    fr_shape shape;
-    fr_shape_build(&shape, flags, dimension);
+    FR_OWNED(fr_shape_free) fr_shape shape = {0};
+    assert_ok(fr_shape_build(&shape, flags, dimension));
     uint64_t sum = 0;
     for (int facet = 0; facet < shape.facet_count; facet++) {
         uint64_t corners = 0;
-        for (int i = 0; i < fr_facet_length(shape.facets[facet]); i++) {
+        for (int i = 0; i < fr_shape_facet_length(&shape, facet); i++) {
             double at[FR_AXES] = {0};
-            fr_frame_turn(frame, shape.nodes[shape.facets[facet][i]], at, dimension);
+            fr_frame_turn(frame, shape.nodes[fr_shape_facet(&shape, facet)[i]], at, dimension);
             corners += fr_hash(0, (uint64_t)(2 * at[0] + 8 * at[1] + 32 * at[2] + 64));
         }
         sum += fr_scramble(corners);

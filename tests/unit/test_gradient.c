@@ -98,9 +98,9 @@ TEST(a_box_has_the_multilinear_matrices)
 {
     const double pixel[FR_AXES] = {0.8, 1.1, 2};
     for (int dimension = 2; dimension <= 3; dimension++) {
-        fr_shape box;
+        FR_OWNED(fr_shape_free) fr_shape box = {0};
         fr_scalar_cell cell;
-        fr_shape_build(&box, 0, dimension);
+        assert_ok(fr_shape_build(&box, 0, dimension));
         assert_true(fr_scalar_cell_solve(&cell, &box, dimension, pixel));
         const int n = box.node_count;
         for (int i = 0; i < n * n; i++) {
@@ -120,9 +120,9 @@ TEST(a_box_has_the_multilinear_matrices)
 /* For the field 1 + x + 2 y + 3 z, the means of its square and of its gradient's are known. */
 static void check_linear_field(unsigned flags, int dimension, const double pixel[FR_AXES])
 {
-    fr_shape shape;
+    FR_OWNED(fr_shape_free) fr_shape shape = {0};
     fr_scalar_cell cell;
-    fr_shape_build(&shape, flags, dimension);
+    assert_ok(fr_shape_build(&shape, flags, dimension));
     assert_true(fr_scalar_cell_solve(&cell, &shape, dimension, pixel));
     const int n = shape.node_count;
     double field[FR_MAX_SHAPE_NODES] = {0};
