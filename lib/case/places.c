@@ -39,8 +39,8 @@ static fr_status add_place(fr_places *places, const fr_scan *scan, fr_place plac
         return FR_REFUSE("%s names z, but the specimen is 2D\nuse x and y only", place.label);
     for (int axis = 0; axis < scan->dimension; axis++) {
         fr_range *range = &place.box.along[axis];
-        range->low = range->low / scan->pixel[axis] - FR_SLACK;
-        range->high = range->high / scan->pixel[axis] + FR_SLACK;
+        range->low = (range->low - scan->origin[axis]) / scan->pixel[axis] - FR_SLACK;
+        range->high = (range->high - scan->origin[axis]) / scan->pixel[axis] + FR_SLACK;
     }
     if (!FR_RESERVE(places->items, places->capacity, places->count + 1))
         return FR_NO_MEMORY;
@@ -236,6 +236,10 @@ fr_status fr_place_fail_empty(const fr_place *place, const fr_scan *scan)
     for (int axis = 0; axis < scan->dimension; axis++)
         fr_text_add(&spans, " %c=%g..%g", fr_axis_name(axis), extent.along[axis].low,
                     extent.along[axis].high);
+    if (scan->drawn)
+        return FR_REFUSE(
+            "%s selects no nodes\nthe solid spans%s mm; widen the place until it holds some",
+            place->label, fr_text_string(&spans));
     return FR_REFUSE("%s selects no nodes\nthe solid spans%s mm, with y up; nodes lie at the "
                      "corners of its cells, at multiples of %g mm along x",
                      place->label, fr_text_string(&spans), scan->pixel[0]);

@@ -91,8 +91,9 @@ fr_region fr_scan_extent(const fr_scan *scan)
 {
     fr_region extent = {0};
     for (int axis = 0; axis < scan->dimension; axis++)
-        extent.along[axis] = (fr_range){scan->solid_low[axis] * scan->pixel[axis],
-                                        scan->solid_high[axis] * scan->pixel[axis]};
+        extent.along[axis] =
+            (fr_range){scan->origin[axis] + scan->solid_low[axis] * scan->pixel[axis],
+                       scan->origin[axis] + scan->solid_high[axis] * scan->pixel[axis]};
     return extent;
 }
 
@@ -143,9 +144,13 @@ static fr_status take_scan(fr_scan *scan, fr_bundle *bundle)
     FR_TRY(fr_bundle_take_row(bundle, "scan.values", FR_F64, 3, scan->values));
     FR_TRY(fr_bundle_take_row(bundle, "solid.low", FR_I32, dimension, scan->solid_low));
     FR_TRY(fr_bundle_take_row(bundle, "solid.high", FR_I32, dimension, scan->solid_high));
+    scan->drawn = fr_bundle_has(bundle, "scan.origin");
+    if (scan->drawn)
+        FR_TRY(fr_bundle_take_row(bundle, "scan.origin", FR_F64, dimension, scan->origin));
     for (int axis = 0; axis < dimension; axis++)
-        if (scan->size[axis] < 1 || scan->size[axis] > 1 << FR_MAX_LEVEL ||
-            scan->pixel[axis] < 1e-30 || scan->pixel[axis] > 1e40 || scan->solid_low[axis] < 0 ||
+        if (fabs(scan->origin[axis]) > 1e9 * scan->pixel[axis] || scan->size[axis] < 1 ||
+            scan->size[axis] > 1 << FR_MAX_LEVEL || scan->pixel[axis] < 1e-30 ||
+            scan->pixel[axis] > 1e40 || scan->solid_low[axis] < 0 ||
             scan->solid_low[axis] > scan->solid_high[axis] ||
             scan->solid_high[axis] > scan->size[axis])
             return FR_INVALID(bundle, "the scan's size, pixel or solid along %c is impossible",
@@ -213,6 +218,8 @@ fr_status fr_study_write(const fr_study *study, const fr_writer *writer)
     fr_writer_numbers(writer, "scan.values", FR_F64, 1, 3, scan->values);
     fr_writer_numbers(writer, "solid.low", FR_I32, 1, scan->dimension, scan->solid_low);
     fr_writer_numbers(writer, "solid.high", FR_I32, 1, scan->dimension, scan->solid_high);
+    if (scan->drawn)
+        fr_writer_numbers(writer, "scan.origin", FR_F64, 1, scan->dimension, scan->origin);
     if (scan->specimen.pixels > 0)
         fr_writer_numbers(writer, "specimen", FR_F64, 1, SPECIMEN_COLUMNS, &scan->specimen);
     if (study->detail.phases != NULL)

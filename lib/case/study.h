@@ -31,6 +31,8 @@ typedef struct {
     fr_coordinate solid_high[FR_AXES];
     double values[3]; /* least, greatest and mean stored value */
     fr_specimen specimen;
+    bool drawn; /* the mesh was written by hand, and the pixel is about as wide as its cells */
+    double origin[FR_AXES]; /* mm; where pixels are counted from. Zero unless it is drawn */
 } fr_scan;
 
 /* Every pixel, x fastest and y up, for [adapt] to restore what cells hide. NULL if they hide none.
