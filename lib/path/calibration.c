@@ -131,6 +131,9 @@ static void describe_bar(fr_text *settings, const tension_bar *bar)
     add_setting(settings, "tree.max=1");
     copy_setting(settings, "model", fr_study_section(bar->study, "model"), "plane");
     copy_setting(settings, "model", fr_study_section(bar->study, "model"), "points");
+    copy_setting(settings, "model", fr_study_section(bar->study, "model"), "dilatation");
+    if (!fr_study_has_covers(bar->study))
+        copy_setting(settings, "mesh", fr_study_section(bar->study, "mesh"), "element");
     for (int i = 0; i < FR_COUNT(nonlocal); i++)
         copy_setting(settings, "nonlocal", fr_study_section(bar->study, "nonlocal"), nonlocal[i]);
     describe_phases(settings, bar);
