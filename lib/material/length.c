@@ -10,7 +10,7 @@ static fr_status assume_weight(fr_study *study)
 {
     bool needed = false;
     FR_EACH_SECTION (phase, &study->settings, "phase")
-        needed |= fr_phase_can_damage(phase);
+        needed |= fr_phase_softens(phase);
     const fr_section *section = fr_study_section(study, "nonlocal");
     if (!needed || fr_section_has(section, "weight"))
         return FR_OK;
@@ -67,7 +67,7 @@ double fr_length_radius(const fr_study *study)
 {
     double radius = 0;
     FR_EACH_SECTION (phase, &study->settings, "phase")
-        if (fr_phase_can_damage(phase))
+        if (fr_phase_softens(phase))
             radius = fmax(radius, fr_length_phase_radius(study, phase));
     return radius;
 }
@@ -90,7 +90,7 @@ double fr_length_common_cell(const fr_study *study)
 {
     double size = INFINITY;
     FR_EACH_SECTION (phase, &study->settings, "phase")
-        if (fr_phase_can_damage(phase))
+        if (fr_phase_softens(phase))
             size = fmin(size, fr_length_largest_cell(study, phase));
     return isfinite(size) ? size : 0;
 }

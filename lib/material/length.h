@@ -11,7 +11,7 @@ typedef struct {
     double length; /* mm: the length, or the bell's radius; 0 while it is not given */
 } fr_length_scale;
 
-/* Completes [nonlocal] with stated assumptions, if a phase can damage, and checks that its weight
+/* Completes [nonlocal] with stated assumptions, if a phase softens, and checks that its weight
  * allows the lengths of the phases. */
 fr_status fr_length_assume(fr_study *study);
 
@@ -23,13 +23,13 @@ fr_length_scale fr_length_read_phase(const fr_study *study, const fr_section *ph
 /* The radius in mm, or that of the bell which matches a length. 0 without a weight. */
 double fr_length_phase_radius(const fr_study *study, const fr_section *phase);
 
-/* The largest of those, among the phases that can damage. */
+/* The largest of those, among the phases that soften. */
 double fr_length_radius(const fr_study *study);
 
 /* The largest cell, in pixels, that resolves damage in a phase. 0 without a weight. */
 double fr_length_largest_cell(const fr_study *study, const fr_section *phase);
 
-/* The largest that does so in all phases that can damage. */
+/* The largest that does so in all phases that soften. */
 double fr_length_common_cell(const fr_study *study);
 
 #endif

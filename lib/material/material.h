@@ -2,7 +2,7 @@
 #ifndef FR_MATERIAL_MATERIAL_H
 #define FR_MATERIAL_MATERIAL_H
 
-#include "case/study.h"
+#include "material/hardening.h"
 
 /* Keeps a broken cell's stiffness above zero. */
 #define FR_MAX_DAMAGE (1 - 1e-8)
@@ -29,12 +29,19 @@ typedef struct {
     double beta;
     double k;
     double strength; /* this and the rest are 0 when they do not apply */
+    double yield;    /* the first yield stress */
     double fracture_energy;
     double variation; /* of the strength */
     double band_size; /* with a crack band, the cell size that the softening is meant for */
 } fr_material;
 
 bool fr_phase_can_damage(const fr_section *phase);
+
+/* By damage, or by a yield stress that falls. Either needs a length scale. */
+static inline bool fr_phase_softens(const fr_section *phase)
+{
+    return fr_phase_can_damage(phase) || fr_phase_yield_falls(phase);
+}
 
 /* Whether its modulus is a formula of the grey value. */
 bool fr_phase_has_formula(const fr_section *phase);

@@ -36,6 +36,13 @@ fr_status fr_material_check_softening(const fr_material *material, const fr_sect
         phase->title, material->epsf, material->eps0);
 }
 
+static double first_yield(const fr_section *phase)
+{
+    fr_numbers stresses;
+    fr_section_numbers(phase, "yield", &stresses);
+    return stresses.count > 0 ? stresses.items[0] : 0;
+}
+
 static fr_material read_values(const fr_section *phase)
 {
     fr_material material = {
@@ -49,6 +56,7 @@ static fr_material read_values(const fr_section *phase)
         .strain = (fr_strain_measure)fr_section_choice(phase, "strain", FR_STRAIN_MAZARS),
         .k = fr_section_number(phase, "k", 1),
         .strength = fr_section_number(phase, "strength", 0),
+        .yield = first_yield(phase),
         .fracture_energy = fr_section_number(phase, "fracture_energy", 0),
         .variation = fr_section_number(phase, "variation", 0),
     };
@@ -79,6 +87,8 @@ fr_status fr_materials_check(const fr_settings *settings)
             FR_TRY(fr_material_check_softening(&material, phase));
         if (material.eps0 >= 1)
             return FR_REFUSE("%s strength is not below young\nboth are in MPa", phase->title);
+        if (material.young > 0 && material.yield >= material.young)
+            return FR_REFUSE("%s yield is not below young\nboth are in MPa", phase->title);
         if (material.fracture_energy > 0 && material.law == FR_LAW_RESIDUAL &&
             fr_section_has(phase, "alpha") && material.alpha < 1)
             return FR_REFUSE(
@@ -115,7 +125,9 @@ fr_status fr_material_read_elastic(fr_material *material, const fr_section *phas
 
 static fr_status read_material(fr_material *material, const fr_section *phase, fr_study *study)
 {
+    FR_OWNED(fr_hardening_free) fr_hardening hardening = {0};
     FR_TRY(fr_material_read_elastic(material, phase));
+    FR_TRY(fr_hardening_read(&hardening, phase));
     if (fr_section_has(phase, "fracture_energy"))
         FR_TRY(fr_study_assume(study, "phase", phase->name, "no law was given", "law=exponential"));
     if (fr_section_has(phase, "eps0") || fr_section_has(phase, "strength"))
