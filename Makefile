@@ -16,7 +16,7 @@ INCLUDES = -Ilib -Itools -D_GNU_SOURCE -isystem /usr/include/suitesparse \
 OPENMP_BLAS = $(wildcard /usr/lib/$(shell $(CC) -dumpmachine)/openblas-openmp)
 LIBRARIES = $(foreach folder,$(OPENMP_BLAS),-L$(folder) -Xlinker -rpath=$(folder)) \
     -Wl,--as-needed -lcholmod $(shell pkg-config --libs $(PACKAGES) 2>/dev/null) -lm
-LANGUAGE := -std=c11 -fopenmp -fno-math-errno -ffp-contract=fast
+LANGUAGE := -std=c11 -fopenmp -fno-math-errno -ffp-contract=fast -fPIC -fvisibility=hidden
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes
 
 LIBRARY_SOURCES := $(wildcard lib/*/*.c)

@@ -3,24 +3,13 @@
 #define FR_BASE_STATUS_H
 
 #include "base/types.h"
-
-typedef enum {
-    FR_OK,
-    FR_BAD_INPUT,
-    FR_FAILED_IO,
-    FR_NO_MEMORY,
-    FR_BAD_USAGE,
-    FR_STOPPED, /* the analysis ended early; its accepted steps stand */
-} fr_status;
+#include "fractree.h"
 
 /* The first line names the cause; further lines give the cure. */
 void fr_message_set(const char *format, ...) FR_PRINTF(1, 2);
 
 /* Says where the current message arose, in front of it. */
 void fr_message_prefix(const char *format, ...) FR_PRINTF(1, 2);
-
-/* Owned by the library, and valid until this thread's next failure. */
-const char *fr_message(void);
 
 #define FR_FAIL(status, ...) (fr_message_set(__VA_ARGS__), (fr_status)(status))
 #define FR_REFUSE(...) FR_FAIL(FR_BAD_INPUT, __VA_ARGS__)

@@ -6,11 +6,6 @@
 #include "case/settings.h"
 #include "stream/bundle.h"
 
-typedef enum { FR_NOTE, FR_ASSUMPTION, FR_WARNING } fr_note_kind;
-
-/* Hears each note as it is made. */
-typedef void (*fr_listener)(void *context, fr_note_kind kind, const char *text);
-
 /* The specimen within the image, counted in pixels. All zero when it is not known. */
 typedef struct {
     double all_solid;           /* of the tree */

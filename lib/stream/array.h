@@ -6,9 +6,6 @@
 
 enum { FR_FORMAT_VERSION = 4, FR_NAME_SIZE = 32 };
 
-/* The formats, in the order of the pipeline. Each also names the stage that writes it. */
-typedef enum { FR_TREE, FR_MESH, FR_MODEL, FR_RESULT, FR_KINDS } fr_kind;
-
 /* A mark has no items. Text items are strings, each ended by a zero byte. */
 typedef enum { FR_MARK, FR_U8, FR_I32, FR_I64, FR_F32, FR_F64, FR_TEXT, FR_TYPES } fr_type;
 

@@ -1,5 +1,4 @@
-/* One table of options serves both the parser and the help. */
-#include "common/tool.h"
+#include "common/options.h"
 
 #include "base/machine.h"
 #include "case/case_file.h"
@@ -9,18 +8,22 @@
 #include <omp.h>
 #include <string.h>
 
-enum { CASE, SET, OUTPUT, TEXT, THREADS, QUIET, HELP, VERSION, COMMON };
+enum { CASE, SET, OUTPUT, TEXT, THREADS, QUIET, HELP, VERSION, MANUAL, COMPLETION, COMMON };
 enum { FIRST_CODE = 256, MAX_THREADS = 1024 };
 
 static const fr_option common[COMMON] = {
-    [CASE] = {"case", 'c', "FILE", "read settings from a case file; repeatable"},
-    [SET] = {"set", 0, "S.KEY=VALUE", "set a key, such as phase.mortar.young=25000; repeatable"},
-    [OUTPUT] = {"output", 'o', "FILE", "write to FILE instead of standard output"},
-    [TEXT] = {"text", 0, NULL, "write the text twin of the format"},
-    [THREADS] = {"threads", 'j', "N", "use N threads; the default is all that are available"},
-    [QUIET] = {"quiet", 'q', NULL, "print only warnings and errors"},
-    [HELP] = {"help", 'h', NULL, "print this help"},
-    [VERSION] = {"version", 0, NULL, "print the version"},
+    [CASE] = {"case", 'c', "FILE", .help = "read settings from a case file; repeatable"},
+    [SET] = {"set", 0, "S.KEY=VALUE",
+             .help = "set a key, such as phase.mortar.young=25000; repeatable"},
+    [OUTPUT] = {"output", 'o', "FILE", .help = "write to FILE instead of standard output"},
+    [TEXT] = {"text", 0, NULL, .help = "write the text twin of the format"},
+    [THREADS] = {"threads", 'j', "N",
+                 .help = "use N threads; the default is all that are available"},
+    [QUIET] = {"quiet", 'q', NULL, .help = "print only warnings and errors"},
+    [HELP] = {"help", 'h', NULL, .help = "print this help"},
+    [VERSION] = {"version", 0, NULL, .help = "print the version"},
+    [MANUAL] = {"manual", 0, NULL, .help = "print the manual page, for man -l -"},
+    [COMPLETION] = {"completion", 0, NULL, .help = "print the completion for bash"},
 };
 
 static const fr_option *option_at(const fr_tool *tool, int index)
@@ -28,20 +31,14 @@ static const fr_option *option_at(const fr_tool *tool, int index)
     return index < COMMON ? &common[index] : &tool->options[index - COMMON];
 }
 
-static void print_help(const fr_tool *tool)
+int fr_tool_option_count(const fr_tool *tool)
 {
-    const int count = COMMON + tool->option_count;
-    printf("Usage: %s [OPTIONS] [%s]\n%s\n\n", tool->name, tool->operand, tool->purpose);
-    for (int i = 0; i < count; i++) {
-        const fr_option *option = option_at(tool, (i + COMMON) % count);
-        int width = option->letter != 0 ? printf("  -%c, ", option->letter) : printf("      ");
-        width += printf("--%s %s", option->name, option->value != NULL ? option->value : "");
-        printf("%*s%s\n", (int)fr_max(26 - width, 1), "", option->help);
-    }
-    printf("\nExamples:\n%s\nExit status: 0 done, 1 bad input or a failed read or write, 2 wrong "
-           "usage,\n"
-           "3 the analysis stopped early.\n",
-           tool->examples);
+    return COMMON + tool->option_count;
+}
+
+const fr_option *fr_tool_option(const fr_tool *tool, int index)
+{
+    return option_at(tool, (index + COMMON) % fr_tool_option_count(tool));
 }
 
 static fr_status set_threads(const char *text)
@@ -86,14 +83,21 @@ static fr_status take_option(fr_invocation *call, int index, const char *value,
         call->quiet = true;
         return FR_OK;
     case HELP:
-        print_help(call->tool);
+        fr_tool_print_help(call->tool);
+        return FR_OK;
+    case MANUAL:
+        fr_tool_print_manual(call->tool);
+        return FR_OK;
+    case COMPLETION:
+        fr_tool_print_completion(call->tool);
         return FR_OK;
     case VERSION:
         printf("%s (Fractree) %s\n", call->tool->name, FR_VERSION);
         return FR_OK;
     default:
         call->values[index - COMMON] = value;
-        return FR_OK;
+        fr_text_pack(&call->all_values[index - COMMON], value);
+        return fr_text_status(&call->all_values[index - COMMON]);
     }
 }
 
@@ -127,7 +131,7 @@ static fr_status take_options(fr_invocation *call, int count, char **arguments, 
             return FR_FAIL(FR_BAD_USAGE, "unknown option -%c", optopt);
         if (index == FR_NONE)
             return FR_FAIL(FR_BAD_USAGE, "unknown option %s", arguments[optind - 1]);
-        *finished = index == HELP || index == VERSION;
+        *finished = index >= HELP && index < COMMON;
         FR_TRY(take_option(call, index, optarg != NULL ? optarg : "", assignments));
     }
     return FR_OK;
@@ -142,7 +146,9 @@ fr_status fr_tool_parse(fr_invocation *call, int count, char **arguments, bool *
     FR_TRY(take_options(call, count, arguments, finished, &assignments));
     if (*finished)
         return FR_OK;
-    if (count - optind > 1)
+    call->input_paths = arguments + optind;
+    call->input_count = count - optind;
+    if (call->input_count > 1 && !call->tool->several_inputs)
         return FR_FAIL(FR_BAD_USAGE, "it takes one input, but got '%s' and '%s'", arguments[optind],
                        arguments[optind + 1]);
     if (optind < count && strcmp(arguments[optind], "-") != 0)

@@ -91,6 +91,11 @@ static fr_status guard_output(const fr_invocation *call, const char *output, con
                     (input != NULL && is_slice_of(input, output));
     FR_EACH_STRING (path, &call->case_paths)
         is_input |= is_file(path, &target);
+    for (int i = 1; i < call->input_count; i++)
+        is_input |= is_file(call->input_paths[i], &target);
+    for (int i = 0; i < call->tool->option_count; i++)
+        FR_EACH_STRING (path, &call->all_values[i])
+            is_input |= call->tool->options[i].use == FR_READS_FILE && is_file(path, &target);
     if (!is_input)
         return FR_OK;
     return FR_REFUSE("%s is also an input, and would be overwritten\nchoose another name", output);
@@ -98,7 +103,9 @@ static fr_status guard_output(const fr_invocation *call, const char *output, con
 
 fr_status fr_tool_guard_input(const fr_invocation *call, const char *input)
 {
-    const char *const outputs[] = {call->output_path, call->picture_path, call->plot_path};
+    const char *outputs[1 + FR_MAX_OPTIONS] = {call->output_path};
+    for (int i = 0; i < call->tool->option_count; i++)
+        outputs[1 + i] = call->tool->options[i].use == FR_WRITES_FILE ? call->values[i] : NULL;
     for (int i = 0; i < FR_COUNT(outputs); i++) {
         if (outputs[i] == NULL)
             continue;
@@ -216,6 +223,8 @@ int fr_tool_main(const fr_tool *tool, int count, char **arguments)
     fr_document_free(&call.document);
     fr_settings_free(&call.changes);
     fr_text_free(&call.case_paths);
+    for (int i = 0; i < FR_MAX_OPTIONS; i++)
+        fr_text_free(&call.all_values[i]);
     fr_text_free(&call.command);
     return status == FR_OK ? 0 : status == FR_BAD_USAGE ? 2 : status == FR_STOPPED ? 3 : 1;
 }

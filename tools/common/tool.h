@@ -5,13 +5,18 @@
 #include "result/document.h"
 #include "stream/output.h"
 
-enum { FR_MAX_OPTIONS = 16 };
+enum { FR_MAX_OPTIONS = 48 };
+
+/* A file that one option writes is never one that another reads or writes. */
+typedef enum { FR_PLAIN_OPTION, FR_READS_FILE, FR_WRITES_FILE } fr_option_use;
 
 typedef struct {
     const char *name;  /* after -- */
     char letter;       /* after -, or 0 */
     const char *value; /* its name in the help, or NULL for a switch */
     const char *help;
+    fr_option_use use;
+    const char *(*word)(int index); /* values to complete, until it gives NULL; may be NULL */
 } fr_option;
 
 typedef struct fr_tool fr_tool;
@@ -20,11 +25,12 @@ typedef struct {
     const fr_tool *tool;
     const char *input_path;   /* NULL for standard input */
     const char *output_path;  /* NULL for standard output */
-    const char *picture_path; /* further outputs; a tool sets them before it opens any */
-    const char *plot_path;
+    char *const *input_paths; /* all that were named; the first is input_path */
+    int input_count;
     bool text;
     bool quiet;
     const char *values[FR_MAX_OPTIONS]; /* of the tool's own options; "" for a switch that is on */
+    fr_text all_values[FR_MAX_OPTIONS]; /* packed; of every time that each was given */
     fr_settings changes;
     fr_text case_paths; /* packed */
     fr_text command;    /* as files record it: without the options that leave the contents alone */
@@ -44,6 +50,7 @@ struct fr_tool {
     const fr_option *options;
     int option_count;
     fr_status (*run)(fr_invocation *call);
+    bool several_inputs;
 };
 
 /* Returns the exit status. */

@@ -9,10 +9,11 @@ enum { WRITE_CASE, PREVIEW, PNG };
 
 static const fr_option options[] = {
     [WRITE_CASE] = {"write-case", 0, "FILE",
-                    "write all settings and assumptions as a case file, not the tree"},
+                    .help = "write all settings and assumptions as a case file, not the tree"},
     [PREVIEW] = {"preview", 0, NULL,
-                 "print the size, histogram, thresholds and phases, not the tree"},
-    [PNG] = {"png", 0, "FILE", "preview, and draw the middle slice with its phases"},
+                 .help = "print the size, histogram, thresholds and phases, not the tree"},
+    [PNG] = {"png", 0, "FILE", .help = "preview, and draw the middle slice with its phases",
+             .use = FR_WRITES_FILE},
 };
 
 static fr_status name_image(fr_invocation *call)
@@ -38,12 +39,11 @@ static fr_status name_image(fr_invocation *call)
 static fr_status preview(fr_invocation *call)
 {
     fr_study *study = &call->document.study;
-    call->picture_path = call->values[PNG];
     if (call->values[WRITE_CASE] != NULL)
         return FR_FAIL(FR_BAD_USAGE, "choose one of --preview and --write-case");
     FR_TRY(name_image(call));
     FR_TRY(fr_tool_open_output(call, false));
-    return fr_preview_show(study, call->writer.file, call->picture_path);
+    return fr_preview_show(study, call->writer.file, call->values[PNG]);
 }
 
 static fr_status run(fr_invocation *call)
@@ -78,7 +78,7 @@ int main(int count, char **arguments)
         "  img2tree -c case.ini --set image.bin=2 -o scan.tree\n",
         options,
         FR_COUNT(options),
-        run,
+        .run = run,
     };
     return fr_tool_main(&tool, count, arguments);
 }

@@ -5,15 +5,16 @@
 enum { CURVE, SUMMARY, BINARY, PNG, PLOT, VTK, FIELD, STEP, SLICE };
 
 static const fr_option options[] = {
-    [CURVE] = {"curve", 0, NULL, "print the load curve as CSV"},
-    [SUMMARY] = {"summary", 0, NULL, "print the key figures as JSON; the default"},
-    [BINARY] = {"binary", 0, NULL, "write the binary form of a text twin"},
-    [PNG] = {"png", 0, "FILE", "draw a field with its colour bar"},
-    [PLOT] = {"plot", 0, "FILE", "draw the load curve, as PNG"},
-    [VTK] = {"vtk", 0, "DIR", "write a VTU file for each stored step, and index.pvd"},
-    [FIELD] = {"field", 0, "NAME", "for --png: damage, stress, stress-yy, strain, uy, phase, ..."},
-    [STEP] = {"step", 0, "N|peak|last", "for --png, where last is the default, and --vtk"},
-    [SLICE] = {"slice", 0, "AXIS[=MM]", "for --png in 3D; the default is a middle plane"},
+    [CURVE] = {"curve", 0, NULL, .help = "print the load curve as CSV"},
+    [SUMMARY] = {"summary", 0, NULL, .help = "print the key figures as JSON; the default"},
+    [BINARY] = {"binary", 0, NULL, .help = "write the binary form of a text twin"},
+    [PNG] = {"png", 0, "FILE", .help = "draw a field with its colour bar", .use = FR_WRITES_FILE},
+    [PLOT] = {"plot", 0, "FILE", .help = "draw the load curve, as PNG", .use = FR_WRITES_FILE},
+    [VTK] = {"vtk", 0, "DIR", .help = "write a VTU file for each stored step, and index.pvd"},
+    [FIELD] = {"field", 0, "NAME",
+               .help = "for --png: damage, stress, stress-yy, strain, uy, phase, ..."},
+    [STEP] = {"step", 0, "N|peak|last", .help = "for --png, where last is the default, and --vtk"},
+    [SLICE] = {"slice", 0, "AXIS[=MM]", .help = "for --png in 3D; the default is a middle plane"},
 };
 
 static fr_status convert(fr_invocation *call)
@@ -43,8 +44,6 @@ static fr_status run(fr_invocation *call)
     fr_views views = {NULL,       NULL,         given[PNG],  given[PLOT],
                       given[VTK], given[FIELD], given[STEP], given[SLICE]};
     FR_TRY(fr_views_check(&views));
-    call->picture_path = views.picture_path;
-    call->plot_path = views.plot_path;
     FR_TRY(fr_tool_open_output(call, false));
     if (given[CURVE] != NULL)
         views.curve = call->writer.file;
@@ -66,7 +65,7 @@ int main(int count, char **arguments)
         "  post --png peak.png --field stress-yy --step peak scan.result\n",
         options,
         FR_COUNT(options),
-        run,
+        .run = run,
     };
     return fr_tool_main(&tool, count, arguments);
 }
