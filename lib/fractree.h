@@ -29,7 +29,7 @@ typedef enum { FR_NOTE, FR_ASSUMPTION, FR_WARNING } fr_note_kind;
 typedef void (*fr_listener)(void *context, fr_note_kind kind, const char *text);
 
 /* Settings, and the file that was last made or opened with them. For one thread at a time. */
-typedef struct fr_job fr_job;
+typedef struct fr_pipeline fr_pipeline;
 
 FR_PUBLIC const char *fr_version(void);
 
@@ -38,31 +38,34 @@ FR_PUBLIC const char *fr_version(void);
 FR_PUBLIC const char *fr_message(void);
 
 /* The listener is the only way to learn of warnings. It may be NULL. */
-FR_PUBLIC fr_status fr_job_create(fr_job **job, fr_listener listener, void *context);
-FR_PUBLIC void fr_job_destroy(fr_job *job);
+FR_PUBLIC fr_status fr_pipeline_create(fr_pipeline **pipeline, fr_listener listener, void *context);
+FR_PUBLIC void fr_pipeline_destroy(fr_pipeline *pipeline);
 
 /* As the tools' -c and --set. Later calls win. */
-FR_PUBLIC fr_status fr_job_read_case(fr_job *job, const char *path);
-FR_PUBLIC fr_status fr_job_set(fr_job *job, const char *assignment);
+FR_PUBLIC fr_status fr_pipeline_read_case(fr_pipeline *pipeline, const char *path);
+FR_PUBLIC fr_status fr_pipeline_set(fr_pipeline *pipeline, const char *assignment);
 
 /* Runs the stages up to `last`, and opens what they made. `input` is a tree, mesh or model, or a
  * result to resume; NULL starts from the settings' image. A NULL `output` keeps no file. */
-FR_PUBLIC fr_status fr_job_run(fr_job *job, const char *input, fr_kind last, const char *output);
+FR_PUBLIC fr_status fr_pipeline_run(fr_pipeline *pipeline, const char *input, fr_kind last,
+                                    const char *output);
 
 /* Opens a file of any of the four formats. */
-FR_PUBLIC fr_status fr_job_open(fr_job *job, const char *path);
+FR_PUBLIC fr_status fr_pipeline_open(fr_pipeline *pipeline, const char *path);
 
 /* The rows of the open result's curve, step 0 included; 0 if there is none. */
-FR_PUBLIC int64_t fr_job_rows(const fr_job *job);
+FR_PUBLIC int64_t fr_pipeline_rows(const fr_pipeline *pipeline);
 
-/* Copies a column of `post --curve` into `values`, which has room for fr_job_rows numbers. */
-FR_PUBLIC fr_status fr_job_column(const fr_job *job, const char *name, double *values);
+/* Copies a column of `post --curve` into `values`, which has room for fr_pipeline_rows numbers. */
+FR_PUBLIC fr_status fr_pipeline_column(const fr_pipeline *pipeline, const char *name,
+                                       double *values);
 
 /* A key figure of `post --summary`, such as "peak_force". */
-FR_PUBLIC fr_status fr_job_figure(const fr_job *job, const char *name, double *value);
+FR_PUBLIC fr_status fr_pipeline_figure(const fr_pipeline *pipeline, const char *name,
+                                       double *value);
 
-/* All of `post --summary`. Owned by the job, and valid until its next call. */
-FR_PUBLIC fr_status fr_job_summary(fr_job *job, const char **json);
+/* All of `post --summary`. Owned by the pipeline, and valid until its next call. */
+FR_PUBLIC fr_status fr_pipeline_summary(fr_pipeline *pipeline, const char **json);
 
 #ifdef __cplusplus
 }

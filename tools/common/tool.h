@@ -10,6 +10,7 @@ enum { FR_MAX_OPTIONS = 48 };
 /* A file that one option writes is never one that another reads or writes. */
 typedef enum { FR_PLAIN_OPTION, FR_READS_FILE, FR_WRITES_FILE } fr_option_use;
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): in the order that tables are read */
 typedef struct {
     const char *name;  /* after -- */
     char letter;       /* after -, or 0 */
