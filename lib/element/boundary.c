@@ -1,7 +1,11 @@
 /* The integrals over a master cell's boundary. */
 #include "element/master.h"
 
+#include "base/memory.h"
+#include "base/space.h"
+
 #include <cblas.h>
+#include <string.h>
 
 void fr_master_multiply(int n, const double *a, bool turn_a, const double *b, bool turn_b,
                         double *product)
@@ -20,27 +24,27 @@ static double invert_jacobian(double rows[FR_AXES][FR_AXES], double columns[FR_A
             columns[k][i] = a[(i + 1) % FR_AXES] * b[(i + 2) % FR_AXES] -
                             a[(i + 2) % FR_AXES] * b[(i + 1) % FR_AXES];
     }
-    const double determinant = cblas_ddot(FR_AXES, rows[0], 1, columns[0], 1);
+    const double determinant = fr_space_dot(rows[0], columns[0]);
     for (int k = 0; k < FR_AXES; k++)
-        cblas_dscal(FR_AXES, 1 / determinant, columns[k], 1);
+        fr_space_scale(columns[k], 1 / determinant);
     return determinant;
 }
 
-static void describe_point(fr_boundary_point *point, const fr_master *cell, int index,
-                           const fr_facet_point *rule)
+static void describe_point(fr_boundary_point *point, const fr_master *cell,
+                           const fr_facet_rule *side, const fr_facet_point *rule)
 {
     const int dimension = cell->law->dimension;
     const int fields = cell->law->fields;
-    const int32_t *facet = fr_shape_facet(cell->shape, index);
-    const int length = fr_shape_facet_length(cell->shape, index);
+    const int32_t *facet = side->nodes;
+    const int length = side->length;
     double rows[FR_AXES][FR_AXES] = {[2][2] = dimension == 2};
     double columns[FR_AXES][FR_AXES];
     for (int node = 0; node < length; node++)
         for (int row = 0; row < dimension; row++)
-            cblas_daxpy(FR_AXES, row == 0 ? rule->value[node] : rule->slope[row - 1][node],
-                        cell->nodes[facet[node]], 1, rows[row], 1);
+            fr_space_add(rows[row], row == 0 ? rule->value[node] : rule->slope[row - 1][node],
+                         cell->nodes[facet[node]]);
     point->weight = rule->weight * invert_jacobian(rows, columns);
-    cblas_dcopy(FR_AXES, rows[0], 1, point->position, 1);
+    memcpy(point->position, rows[0], sizeof point->position);
     point->count = length * fields;
     for (int i = 0; i < point->count; i++) {
         const int node = i / fields;
@@ -58,39 +62,75 @@ static void describe_point(fr_boundary_point *point, const fr_master *cell, int 
     }
 }
 
-static double energy(const fr_elasticity *law, const double *first, const double *second)
+static double energy(const double *strain, const double *stress)
 {
-    double sum = 0;
-    for (int i = 0; i < law->components; i++)
-        for (int j = 0; j < law->components; j++)
-            sum += first[i] * law->matrix[i][j] * second[j];
-    return sum;
+    return fr_space_dot(strain, stress) + fr_space_dot(strain + FR_AXES, stress + FR_AXES);
 }
 
 static void add_point(fr_master *cell, const fr_boundary_point *point)
 {
     for (int i = 0; i < point->count; i++) {
+        double radial[FR_TENSOR];
+        double around[FR_TENSOR];
+        for (int row = 0; row < FR_TENSOR; row++) {
+            radial[row] = point->weight * energy(point->b1[i], cell->law->matrix[row]);
+            around[row] = point->weight * energy(point->b2[i], cell->law->matrix[row]);
+        }
         for (int j = 0; j < point->count; j++) {
             const int entry = point->unknown[i] * cell->n + point->unknown[j];
-            cell->e0[entry] += point->weight * energy(cell->law, point->b1[i], point->b1[j]);
-            cell->e1[entry] += point->weight * energy(cell->law, point->b2[i], point->b1[j]);
-            cell->e2[entry] += point->weight * energy(cell->law, point->b2[i], point->b2[j]);
+            cell->e0[entry] += energy(point->b1[j], radial);
+            cell->e1[entry] += energy(point->b1[j], around);
+            cell->e2[entry] += energy(point->b2[j], around);
         }
     }
 }
 
+/* The result's arrays have room for those of all points. */
+static bool allocate_points(fr_master *cell, fr_boundary_point *room)
+{
+    size_t points = 0;
+    size_t items = 0;
+    for (int facet = 0; facet < cell->shape->facet_count; facet++) {
+        const int length = fr_shape_facet_length(cell->shape, facet);
+        points += (size_t)fr_facet_most_points(length);
+        items += (size_t)(fr_facet_most_points(length) * length * cell->law->fields);
+    }
+    cell->points = fr_allocate(
+        1, points * sizeof *room + items * (2 * sizeof *room->b1 + sizeof(double) + sizeof(int)));
+    if (cell->points == NULL)
+        return false;
+    room->b1 = (double(*)[FR_TENSOR])(cell->points + points);
+    room->b2 = room->b1 + items;
+    room->value = (double *)(room->b2 + items);
+    room->unknown = (int *)(room->value + items);
+    return true;
+}
+
 bool fr_master_integrate(fr_master *cell)
 {
-    for (int facet = 0; facet < cell->shape->facet_count; facet++) {
-        fr_facet_point rules[FR_MAX_FACET_POINTS];
-        const int count = fr_facet_points(fr_shape_facet_length(cell->shape, facet), rules);
-        for (int i = 0; i < count; i++) {
+    fr_polyhedron scaled = fr_shape_polyhedron(cell->shape, cell->law->dimension);
+    scaled.nodes = cell->nodes;
+    fr_boundary_point room = {0};
+    if (!allocate_points(cell, &room))
+        return false;
+    for (int facet = 0; facet < scaled.facet_count; facet++) {
+        fr_facet_rule rule;
+        cell->hidden = !fr_facet_rule_find(&rule, &scaled, facet);
+        for (int i = 0; !cell->hidden && i < rule.point_count; i++) {
             fr_boundary_point *point = &cell->points[cell->point_count++];
-            describe_point(point, cell, facet, &rules[i]);
-            if (!(point->weight > 0))
-                return false;
+            fr_facet_point on_facet;
+            fr_facet_point_find(&on_facet, &rule, i);
+            *point = room;
+            describe_point(point, cell, &rule, &on_facet);
+            room.unknown += point->count;
+            room.value += point->count;
+            room.b1 += point->count;
+            room.b2 += point->count;
+            cell->hidden = !(point->weight > 0);
             add_point(cell, point);
         }
+        if (cell->hidden)
+            return false;
     }
     return true;
 }

@@ -1,24 +1,77 @@
 #include "element/facet.h"
 
+#include "element/centre.h"
+#include "base/space.h"
+
 #include <math.h>
 
-int fr_facet_points(int node_count, fr_facet_point points[FR_MAX_FACET_POINTS])
+static bool is_parallelogram(const fr_polyhedron *cell, const int32_t *nodes)
+{
+    double side[FR_AXES];
+    double opposite[FR_AXES];
+    fr_space_subtract(cell->nodes[nodes[1]], cell->nodes[nodes[0]], side);
+    fr_space_subtract(cell->nodes[nodes[2]], cell->nodes[nodes[3]], opposite);
+    return fr_space_distance(side, opposite) <= 1e-12 * sqrt(fr_space_dot(side, side));
+}
+
+bool fr_facet_rule_find(fr_facet_rule *rule, const fr_polyhedron *cell, int facet)
+{
+    const int length = rule->length = cell->facet_starts[facet + 1] - cell->facet_starts[facet];
+    rule->nodes = cell->facet_nodes + cell->facet_starts[facet];
+    rule->is_fan = length > 4 || (length == 4 && !is_parallelogram(cell, rule->nodes));
+    rule->point_count = rule->is_fan ? 3 * length : length;
+    if (!rule->is_fan)
+        return true;
+    fr_polyhedron_facet measured;
+    double hub[FR_AXES];
+    fr_polyhedron_measure_facet(cell, facet, &measured);
+    if (!fr_find_facet_centre(cell, &measured, hub))
+        return false;
+    /* A node's function has a third of the facet times its value at the hub, and a third of the two
+     * triangles at the node. */
+    for (int i = 0; i < length; i++) {
+        rule->hub[i] = 3 * measured.weights[i];
+        for (int edge = i + length - 1; edge <= i + length; edge++) {
+            double area[FR_AXES];
+            fr_space_triangle(hub, cell->nodes[rule->nodes[edge % length]],
+                              cell->nodes[rule->nodes[(edge + 1) % length]], area);
+            rule->hub[i] -= fr_space_dot(area, measured.normal);
+        }
+        rule->hub[i] /= measured.area;
+    }
+    return true;
+}
+
+static void find_in_fan(fr_facet_point *point, const fr_facet_rule *rule, int index)
+{
+    const int from = index / 3;
+    const int to = (from + 1) % rule->length;
+    double shares[3] = {1.0 / 6, 1.0 / 6, 1.0 / 6};
+    shares[index % 3] = 2.0 / 3;
+    point->weight = 1.0 / 6;
+    for (int i = 0; i < rule->length; i++) {
+        point->value[i] =
+            shares[0] * (i == from) + shares[1] * (i == to) + shares[2] * rule->hub[i];
+        point->slope[0][i] = (i == to) - (i == from);
+        point->slope[1][i] = rule->hub[i] - (i == from);
+    }
+}
+
+void fr_facet_point_find(fr_facet_point *point, const fr_facet_rule *rule, int index)
 {
     const double near = 0.5 + 0.5 / sqrt(3);
-    for (int i = 0; i < node_count; i++) {
-        const double s = i % 2 == 0 ? 1 - near : near;
-        const double t = i < 2 ? 1 - near : near;
-        if (node_count == 2) {
-            points[i] = (fr_facet_point){0.5, {1 - s, s}, {{-1, 1}}};
-        } else if (node_count == 3) {
-            points[i] =
-                (fr_facet_point){1.0 / 6, {1.0 / 6, 1.0 / 6, 1.0 / 6}, {{-1, 1, 0}, {-1, 0, 1}}};
-            points[i].value[i] = 2.0 / 3;
-        } else {
-            points[i] = (fr_facet_point){0.25,
-                                         {(1 - s) * (1 - t), s * (1 - t), s * t, (1 - s) * t},
-                                         {{t - 1, 1 - t, t, -t}, {s - 1, -s, s, 1 - s}}};
-        }
+    const double s = index % 2 == 0 ? 1 - near : near;
+    const double t = index < 2 ? 1 - near : near;
+    if (rule->is_fan) {
+        find_in_fan(point, rule, index);
+    } else if (rule->length == 2) {
+        *point = (fr_facet_point){0.5, {1 - s, s}, {{-1, 1}}};
+    } else if (rule->length == 3) {
+        *point = (fr_facet_point){1.0 / 6, {1.0 / 6, 1.0 / 6, 1.0 / 6}, {{-1, 1, 0}, {-1, 0, 1}}};
+        point->value[index] = 2.0 / 3;
+    } else {
+        *point = (fr_facet_point){0.25,
+                                  {(1 - s) * (1 - t), s * (1 - t), s * t, (1 - s) * t},
+                                  {{t - 1, 1 - t, t, -t}, {s - 1, -s, s, 1 - s}}};
     }
-    return node_count;
 }

@@ -1,18 +1,34 @@
-/* Gauss points on a shape's boundary: lines in 2D, triangles and quadrilaterals in 3D. */
+/* The functions and Gauss points on a facet. Lines, triangles and parallelograms have the usual
+ * ones. Any other polygon is a fan of triangles around a hub, which has no unknowns: it moves so
+ * that each node's function has the integral that the polyhedral elements give it. */
 #ifndef FR_ELEMENT_FACET_H
 #define FR_ELEMENT_FACET_H
 
 #include "mesh/shape.h"
 
-enum { FR_MAX_FACET_POINTS = 4 };
+typedef struct {
+    int length;
+    const int32_t *nodes;
+    int point_count;
+    bool is_fan;
+    double hub[FR_MAX_POLYHEDRON_NODES]; /* each node's function there */
+} fr_facet_rule;
 
 typedef struct {
     double weight;
-    double value[FR_FACET_NODES];    /* of each node's function */
-    double slope[2][FR_FACET_NODES]; /* along the facet's own coordinates */
+    double value[FR_MAX_POLYHEDRON_NODES];    /* of each node's function */
+    double slope[2][FR_MAX_POLYHEDRON_NODES]; /* along the facet's own coordinates */
 } fr_facet_point;
 
-/* Exact for the facets of tree cells. Returns the number of points. */
-int fr_facet_points(int node_count, fr_facet_point points[FR_MAX_FACET_POINTS]);
+/* No fewer than the rule of such a facet has. */
+static inline int fr_facet_most_points(int length)
+{
+    return length <= 3 ? length : 3 * length;
+}
+
+/* Exact for products of two functions. False if no point of the facet sees its whole rim. */
+bool fr_facet_rule_find(fr_facet_rule *rule, const fr_polyhedron *cell, int facet);
+
+void fr_facet_point_find(fr_facet_point *point, const fr_facet_rule *rule, int index);
 
 #endif

@@ -5,47 +5,54 @@
 #include "element/elasticity.h"
 #include "element/facet.h"
 
-enum { FR_MOST = FR_MAX_SHAPE_NODES * FR_AXES, FR_FACET_UNKNOWNS = FR_FACET_NODES * FR_AXES };
+enum { FR_MOST = FR_MAX_POLYHEDRON_NODES * FR_AXES };
 
 /* A Gauss point of the boundary. The strain there is (b1 A + b2) u, for the exponents A. */
 typedef struct {
     double weight; /* Jacobian included */
     double position[FR_AXES];
-    int count;
-    int unknown[FR_FACET_UNKNOWNS];
-    double value[FR_FACET_UNKNOWNS]; /* of each unknown's function */
-    double b1[FR_FACET_UNKNOWNS][FR_TENSOR];
-    double b2[FR_FACET_UNKNOWNS][FR_TENSOR];
+    int count; /* of its facet's unknowns, and of the items in the arrays */
+    int *unknown;
+    double *value; /* of each unknown's function */
+    double (*b1)[FR_TENSOR];
+    double (*b2)[FR_TENSOR];
 } fr_boundary_point;
 
-/* Matrices are by rows, n by n unless said otherwise. */
+/* Matrices are by rows, n by n unless said otherwise. Positions are from the scaling centre. */
 typedef struct {
     const fr_shape *shape;
     const fr_elasticity *law;
     int n;
-    double scale;                              /* the pixel's longest side */
-    double nodes[FR_MAX_SHAPE_NODES][FR_AXES]; /* scaled so that the matrices are of order one */
+    double scale; /* the pixel's longest side */
+    double nodes[FR_MAX_POLYHEDRON_NODES]
+                [FR_AXES]; /* scaled so that the matrices are of order one */
+    bool hidden; /* the solve failed as no point sees all of the cell's boundary, or of a facet's */
     int point_count;
-    fr_boundary_point points[FR_MAX_BOX_FACETS * FR_MAX_FACET_POINTS];
-    double e0[FR_MOST * FR_MOST];
-    double e1[FR_MOST * FR_MOST];
-    double e2[FR_MOST * FR_MOST];
-    double e0_inverse[FR_MOST * FR_MOST];
-    double exponents[FR_MOST * FR_MOST];
-    double hamiltonian[4 * FR_MOST * FR_MOST]; /* 2n by 2n, as is the next */
-    double schur_vectors[4 * FR_MOST * FR_MOST];
-    double work[FR_MOST * FR_MOST];
-    double other_work[FR_MOST * FR_MOST];
+    fr_boundary_point *points; /* owned, with their arrays after them */
+    double *e0;                /* owned, with the other matrices after it */
+    double *e1;
+    double *e2;
+    double *e0_inverse;
+    double *exponents;
+    double *work;
+    double *other_work;
+    double *hamiltonian; /* 2n by 2n, as is the next */
+    double *schur_vectors;
 } fr_master;
 
-/* Finds the boundary points and E0, E1 and E2. False if a facet does not face away from the centre.
- */
+/* Finds the boundary points and E0, E1 and E2. False if a facet does not face away from the centre,
+ * or memory is short. */
 bool fr_master_integrate(fr_master *cell);
 
 /* Fills a zeroed cell up to its exponents, and gives its stiffness. Lengths are in units of the
  * pixel's longest side. */
 bool fr_master_solve(fr_master *cell, const fr_shape *shape, const double pixel[FR_AXES],
                      const fr_elasticity *law, double *stiffness);
+
+void fr_master_free(fr_master *cell);
+
+/* The stiffness from E0, E1 and E2, several times faster than from the Schur form. */
+bool fr_master_double(fr_master *cell, double *stiffness);
 
 /* Turns the boundary integral M of a quadratic form into its integral X over the cell, which solves
  * C' X + X C = M. `t` and `q` are the Schur form C = Q T Q'. */

@@ -31,8 +31,8 @@ static double sum_boundary(const fr_master *cell, int corner, double *energy, do
     for (const fr_boundary_point *point = cell->points; point < cell->points + cell->point_count;
          point++) {
         const double weight = point->weight * share_in(cell, point, corner);
-        double local[FR_TENSOR * FR_MOST] = {0};
-        double stress[FR_TENSOR * FR_MOST];
+        double local[FR_TENSOR * FR_AXES * FR_MAX_SHAPE_NODES] = {0};
+        double stress[FR_TENSOR * FR_AXES * FR_MAX_SHAPE_NODES];
         if (weight == 0)
             continue;
         for (int row = 0; row < rows; row++) {

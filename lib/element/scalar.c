@@ -26,8 +26,9 @@ bool fr_scalar_cell_solve(fr_scalar_cell *result, const fr_shape *shape, int dim
                           const double pixel[FR_AXES])
 {
     const fr_elasticity law = fr_elasticity_make_scalar(dimension);
-    FR_SCOPED fr_master *cell = NULL;
-    if (!FR_NEW(cell, 1) || !fr_master_solve(cell, shape, pixel, &law, result->conduction) ||
+    FR_OWNED(fr_master_free) fr_master master = {0};
+    fr_master *cell = &master;
+    if (!fr_master_solve(cell, shape, pixel, &law, result->conduction) ||
         !solve_mass(cell, result->mass))
         return false;
     double volume = 1;

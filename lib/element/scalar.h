@@ -10,7 +10,7 @@ typedef struct {
     double mass[FR_MAX_SHAPE_NODES * FR_MAX_SHAPE_NODES];       /* of N N */
 } fr_scalar_cell;
 
-/* False if the cell has no solution, or memory is short. */
+/* For a box. False if the cell has no solution, or memory is short. */
 bool fr_scalar_cell_solve(fr_scalar_cell *result, const fr_shape *shape, int dimension,
                           const double pixel[FR_AXES]);
 

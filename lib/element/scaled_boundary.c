@@ -1,21 +1,29 @@
 #include "element/scaled_boundary.h"
 
 #include "base/memory.h"
+#include "element/centre.h"
 #include "element/master.h"
+#include "base/space.h"
 
 #include <lapacke.h>
 #include <math.h>
 #include <string.h>
 
-enum { LINEAR_FIELDS = FR_AXES * FR_AXES, MOST_PARTS = 8 };
+enum { LINEAR_FIELDS = FR_AXES * FR_AXES };
+
+static bool invert_e0(fr_master *cell)
+{
+    const int n = cell->n;
+    memcpy(cell->work, cell->e0, (size_t)(n * n) * sizeof *cell->work);
+    for (int i = 0; i < n * n; i++)
+        cell->e0_inverse[i] = i % (n + 1) == 0;
+    return LAPACKE_dposv(LAPACK_ROW_MAJOR, 'U', n, n, cell->work, n, cell->e0_inverse, n) == 0;
+}
 
 static bool form_hamiltonian(fr_master *cell)
 {
     const int n = cell->n;
-    memcpy(cell->work, cell->e0, sizeof cell->work);
-    for (int i = 0; i < n; i++)
-        cell->e0_inverse[i * n + i] = 1;
-    if (LAPACKE_dposv(LAPACK_ROW_MAJOR, 'U', n, n, cell->work, n, cell->e0_inverse, n) != 0)
+    if (!invert_e0(cell))
         return false;
     fr_master_multiply(n, cell->e1, false, cell->e0_inverse, false, cell->work);
     fr_master_multiply(n, cell->work, false, cell->e1, true, cell->other_work);
@@ -72,6 +80,51 @@ static bool solve_stiffness(fr_master *cell, double *stiffness)
     if (LAPACKE_dgesv(LAPACK_ROW_MAJOR, n, n, cell->work, n, pivots, stiffness, n) != 0)
         return false;
     fr_master_make_symmetric(stiffness, n, 1);
+    return true;
+}
+
+static bool allocate_matrices(fr_master *cell)
+{
+    double **const matrices[] = {&cell->e1,         &cell->e2,   &cell->e0_inverse,
+                                 &cell->exponents,  &cell->work, &cell->other_work,
+                                 &cell->hamiltonian};
+    const int size = cell->n * cell->n;
+    if (!FR_NEW(cell->e0, (FR_COUNT(matrices) + 8) * size))
+        return false;
+    for (int i = 0; i < FR_COUNT(matrices); i++)
+        *matrices[i] = cell->e0 + (i + 1) * size;
+    cell->schur_vectors = cell->hamiltonian + 4 * size;
+    return true;
+}
+
+static bool solve_without_exponents(fr_master *cell, const fr_shape *shape,
+                                    const double pixel[FR_AXES], const fr_elasticity *law,
+                                    double *stiffness)
+{
+    cell->shape = shape;
+    cell->law = law;
+    cell->n = shape->node_count * law->fields;
+    cell->scale = fmax(fmax(pixel[0], pixel[1]), pixel[law->dimension - 1]);
+    const double sides[FR_AXES] = {pixel[0] / cell->scale, pixel[1] / cell->scale,
+                                   pixel[law->dimension - 1] / cell->scale};
+    const fr_polyhedron scaled = fr_shape_stretch(shape, law->dimension, sides, cell->nodes);
+    double centre[FR_AXES] = {0};
+    cell->hidden = !shape->is_box && !fr_find_scaling_centre(&scaled, centre);
+    for (int node = 0; node < shape->node_count; node++)
+        fr_space_add(cell->nodes[node], -1, centre);
+    if (cell->hidden || !allocate_matrices(cell) || !fr_master_integrate(cell))
+        return false;
+    return shape->is_box ? form_hamiltonian(cell) && solve_stiffness(cell, stiffness)
+                         : fr_master_double(cell, stiffness);
+}
+
+bool fr_master_solve(fr_master *cell, const fr_shape *shape, const double pixel[FR_AXES],
+                     const fr_elasticity *law, double *stiffness)
+{
+    if (!solve_without_exponents(cell, shape, pixel, law, stiffness) ||
+        !(shape->is_box || invert_e0(cell)))
+        return false;
+    const int n = cell->n;
     for (int i = 0; i < n; i++)
         for (int j = 0; j < n; j++)
             cell->work[i * n + j] = stiffness[i * n + j] - cell->e1[j * n + i];
@@ -79,19 +132,12 @@ static bool solve_stiffness(fr_master *cell, double *stiffness)
     return true;
 }
 
-bool fr_master_solve(fr_master *cell, const fr_shape *shape, const double pixel[FR_AXES],
-                     const fr_elasticity *law, double *stiffness)
+void fr_master_free(fr_master *cell)
 {
-    if (!shape->is_box)
-        return false;
-    cell->shape = shape;
-    cell->law = law;
-    cell->n = shape->node_count * law->fields;
-    cell->scale = fmax(fmax(pixel[0], pixel[1]), pixel[law->dimension - 1]);
-    for (int node = 0; node < shape->node_count; node++)
-        for (int axis = 0; axis < law->dimension; axis++)
-            cell->nodes[node][axis] = shape->nodes[node][axis] * pixel[axis] / cell->scale;
-    return fr_master_integrate(cell) && form_hamiltonian(cell) && solve_stiffness(cell, stiffness);
+    free(cell->points);
+    free(cell->e0);
+    cell->points = NULL;
+    cell->e0 = NULL;
 }
 
 /* Row a * dimension + b of `gradient` gives du_a/dx_b at the centre, from the modes of exponent 1.
@@ -155,20 +201,52 @@ static void form_tensor(const fr_master *cell, const double *voigt, double scale
     }
 }
 
+/* In Voigt form. By the divergence theorem the boundary alone decides it. */
+static void find_mean_strain(const fr_master *cell, double *strain)
+{
+    const fr_boundary_point *end = cell->points + cell->point_count;
+    double volume = 0;
+    for (const fr_boundary_point *point = cell->points; point < end; point++)
+        volume += point->weight / cell->law->dimension;
+    for (const fr_boundary_point *point = cell->points; point < end; point++)
+        for (int i = 0; i < point->count; i++)
+            for (int row = 0; row < cell->law->components; row++)
+                strain[row * cell->n + point->unknown[i]] +=
+                    point->weight / volume * point->b1[i][row];
+}
+
+static bool solve_parts(fr_master *cell, const fr_shape *shape, const double pixel[FR_AXES],
+                        const fr_elasticity *law, int parts, double *stiffnesses, double *voigt)
+{
+    if (shape->is_box)
+        return fr_master_solve(cell, shape, pixel, law, stiffnesses) &&
+               (parts == 1 ? solve_centre_strain(cell, voigt)
+                           : fr_master_split(cell, stiffnesses, voigt));
+    if (!solve_without_exponents(cell, shape, pixel, law, stiffnesses))
+        return false;
+    find_mean_strain(cell, voigt);
+    return true;
+}
+
 fr_status fr_scaled_boundary_solve(const fr_shape *shape, const double pixel[FR_AXES],
                                    const fr_elasticity *law, int parts, double *stiffnesses,
                                    double *strains)
 {
-    FR_SCOPED fr_master *cell = NULL;
-    if (!FR_NEW(cell, 1))
-        return FR_NO_MEMORY;
+    FR_OWNED(fr_master_free) fr_master master = {0};
+    fr_master *cell = &master;
     const int n = shape->node_count * law->dimension;
-    double voigt[MOST_PARTS * FR_TENSOR * FR_MOST] = {0};
-    if (!fr_master_solve(cell, shape, pixel, law, stiffnesses) ||
-        !(parts == 1 ? solve_centre_strain(cell, voigt)
-                     : fr_master_split(cell, stiffnesses, voigt)))
-        return FR_REFUSE("a cell has no scaled boundary solution: its facets do not enclose its "
-                         "centre, or its pixel or Poisson's ratio is too extreme\n"
+    FR_SCOPED double *voigt = NULL;
+    if (!FR_NEW(voigt, parts * FR_TENSOR * n))
+        return FR_NO_MEMORY;
+    const bool solved = solve_parts(cell, shape, pixel, law, parts, stiffnesses, voigt);
+    if (!solved && cell->hidden && !shape->is_box)
+        return FR_REFUSE("a cell has no scaling centre: no point sees all of its boundary, or all "
+                         "of a facet's rim\nsplit it, or try [mesh] element = ddpfem");
+    if (!solved && cell->points == NULL)
+        return FR_NO_MEMORY;
+    if (!solved)
+        return FR_REFUSE("a cell has no scaled boundary solution: it is too flat, or its pixel or "
+                         "Poisson's ratio is too extreme\n"
                          "use a pixel nearer to a cube, or a Poisson's ratio further from 0.5");
     for (int part = 0; part < parts; part++) {
         fr_master_make_symmetric(&stiffnesses[part * n * n], n,

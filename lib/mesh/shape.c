@@ -21,33 +21,6 @@ static bool is_box(const fr_polyhedron *cell)
     return same;
 }
 
-static void measure(fr_shape *shape, int dimension)
-{
-    const double *apex = shape->nodes[0];
-    double moment[FR_AXES] = {0};
-    for (int facet = 0; facet < shape->facet_count; facet++) {
-        const int32_t *rim = fr_shape_facet(shape, facet);
-        for (int i = dimension - 1; i < fr_shape_facet_length(shape, facet); i++) {
-            double e[FR_AXES][FR_AXES] = {[2][2] = 1};
-            for (int k = 0; k < dimension; k++)
-                for (int axis = 0; axis < FR_AXES; axis++)
-                    e[k][axis] =
-                        shape->nodes[rim[k == 0 ? 0 : i - dimension + 1 + k]][axis] - apex[axis];
-            double volume = 0;
-            for (int a = 0; a < FR_AXES; a++)
-                volume += e[0][a] * (e[1][(a + 1) % 3] * e[2][(a + 2) % 3] -
-                                     e[1][(a + 2) % 3] * e[2][(a + 1) % 3]);
-            volume /= dimension == 2 ? 2 : 6;
-            shape->volume += volume;
-            for (int k = 0; k < dimension; k++)
-                for (int axis = 0; axis < dimension; axis++)
-                    moment[axis] += volume * e[k][axis] / (dimension + 1);
-        }
-    }
-    for (int axis = 0; axis < dimension; axis++)
-        shape->centroid[axis] = apex[axis] + moment[axis] / shape->volume;
-}
-
 fr_status fr_shape_make(fr_shape *shape, const fr_polyhedron *cell)
 {
     const size_t nodes = (size_t)cell->node_count * sizeof *cell->nodes;
@@ -64,10 +37,7 @@ fr_status fr_shape_make(fr_shape *shape, const fr_polyhedron *cell)
     memcpy(shape->nodes, cell->nodes, nodes);
     memcpy(shape->facet_starts, cell->facet_starts, starts);
     memcpy(shape->facet_nodes, cell->facet_nodes, rims);
-    if (shape->is_box)
-        shape->volume = 1;
-    else
-        measure(shape, cell->dimension);
+    shape->volume = shape->is_box ? 1 : fr_polyhedron_centroid(cell, shape->centroid);
     return FR_OK;
 }
 

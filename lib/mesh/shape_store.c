@@ -81,10 +81,11 @@ static fr_status take_shape(fr_mesh *mesh, const shape_arrays *arrays, shape_arr
                               "the shape lacks",
                               facet, (long)index);
     }
+    const char *fault = fr_polyhedron_fault(&cell);
+    if (fault != NULL)
+        return FR_INVALID(bundle, "shape %ld %s", (long)index, fault);
     FR_TRY(fr_shape_make(&mesh->shapes[index], &cell));
     mesh->shape_count++;
-    if (!(mesh->shapes[index].volume > 0))
-        return FR_INVALID(bundle, "shape %ld has no volume", (long)index);
     return FR_OK;
 }
 
