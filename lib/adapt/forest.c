@@ -78,6 +78,9 @@ static fr_status insert(fr_forest *forest, const fr_mesh *mesh, fr_id cell)
 fr_status fr_forest_plant(fr_forest *forest, const fr_mesh *mesh, const fr_scan *scan, double unit)
 {
     *forest = (fr_forest){.dimension = mesh->dimension, .unit = unit};
+    if (scan->drawn || !fr_mesh_is_boxes(mesh))
+        return FR_REFUSE("[adapt] refines only a tree's uncut cells, not with smooth = yes or on a "
+                         "mesh written by hand\nleave out [adapt]");
     for (int axis = 0; axis < mesh->dimension; axis++) {
         forest->side[axis] = unit * scan->pixel[axis];
         while (ldexp(unit, forest->top_level) < scan->size[axis])

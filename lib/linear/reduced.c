@@ -8,7 +8,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { MOST_UNKNOWNS = FR_MOST_GROUP_NODES * FR_AXES, STRIP = 16 };
+enum { MOST_UNKNOWNS = FR_MAX_CELL_UNKNOWNS, STRIP = 16 };
 
 /* The first cell that was found to have a matrix. */
 typedef struct {
@@ -58,8 +58,8 @@ typedef struct {
     int dimension;
     int node_count;
     int coarse_count;
-    double weights[FR_MAX_SHAPE_NODES][FR_MOST_GROUP_NODES];
-    uint8_t held[FR_MAX_SHAPE_NODES];
+    double weights[FR_MAX_POLYHEDRON_NODES][FR_MOST_GROUP_NODES];
+    uint8_t held[FR_MAX_POLYHEDRON_NODES];
 } seating;
 
 /* result = (P' matrix)', for a matrix with a row for each of the cell's unknowns. */

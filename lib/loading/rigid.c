@@ -148,8 +148,8 @@ static fr_status fail_free(const piece *solid, const fr_scan *scan)
         }
     }
     const char axis = fr_axis_name(freest % FR_AXES);
-    const double x = solid->centre[0] * scan->pixel[0];
-    const double y = solid->centre[1] * scan->pixel[1];
+    const double x = scan->origin[0] + solid->centre[0] * scan->pixel[0];
+    const double y = scan->origin[1] + solid->centre[1] * scan->pixel[1];
     if (freest < FR_AXES)
         return FR_REFUSE("the supports leave a rigid motion free: the solid at x=%g y=%g can slide "
                          "along %c\nadd a [fix] with u%c = 0; one point is enough",

@@ -17,6 +17,34 @@ static bool cuts_large_cell(const fr_place *place, const fr_mesh *mesh)
     return false;
 }
 
+/* Whether smoothing has moved a node out of the place. It keeps the corners of a cell in order. */
+static bool has_lost_node(const fr_place *place, const fr_mesh *mesh)
+{
+    const int dimension = fr_axes(mesh->dimension);
+    fr_unit_box box;
+    fr_unit_box_build(&box, 0, dimension);
+    for (fr_index cell = 0; cell < mesh->cells.count; cell += mesh->parts) {
+        const fr_shape *shape = fr_mesh_shape(mesh, cell);
+        if (shape->is_box || shape->node_count != box.node_count)
+            continue;
+        double corner[FR_AXES];
+        const double size = fr_mesh_whole_box(mesh, cell, corner);
+        for (int node = 0;
+             node < box.node_count && fr_place_touches(place, corner, size, dimension); node++) {
+            double home[FR_AXES];
+            fr_frame_turn(mesh->cell_frame[cell], box.nodes[node], home, dimension);
+            for (int axis = 0; axis < dimension; axis++)
+                home[axis] = corner[axis] + size * (home[axis] + 0.5);
+            if (fr_place_holds(place, home, dimension) &&
+                !fr_place_holds(place,
+                                fr_mesh_position(mesh, fr_lists_at(&mesh->cells, cell)[node]),
+                                dimension))
+                return true;
+        }
+    }
+    return false;
+}
+
 fr_status fr_selection_find(fr_selection *selection, const fr_place *place, const fr_mesh *mesh,
                             fr_study *study)
 {
@@ -27,7 +55,13 @@ fr_status fr_selection_find(fr_selection *selection, const fr_place *place, cons
             return FR_NO_MEMORY;
         selection->nodes[selection->count++] = node;
     }
-    const bool coarse = cuts_large_cell(place, mesh);
+    if (fr_section_choice(fr_study_section(study, "mesh"), "smooth", 0) != 0 &&
+        has_lost_node(place, mesh))
+        fr_study_note(study, FR_WARNING,
+                      "%s misses nodes that smoothing has moved, so it acts on less than it names; "
+                      "run tree2mesh again with this section",
+                      place->label);
+    const bool coarse = !study->scan.drawn && cuts_large_cell(place, mesh);
     if (selection->count == 0 && coarse)
         return FR_REFUSE("%s selects no nodes: the cells there are too large\n"
                          "run img2tree again with this section, and it puts nodes there",
@@ -53,30 +87,24 @@ typedef struct {
     double total;
 } spreader;
 
-static void offset_between(const spreader *state, fr_id from, fr_id to, double offset[FR_AXES])
+/* A facet, or in 3D perhaps an edge. */
+static void measure(const spreader *state, const fr_id *nodes, int count,
+                    fr_polyhedron_facet *patch)
 {
-    for (int axis = 0; axis < FR_AXES; axis++)
-        offset[axis] = axis < state->mesh->dimension ? (fr_mesh_position(state->mesh, to)[axis] -
-                                                        fr_mesh_position(state->mesh, from)[axis]) *
-                                                           state->scan->pixel[axis]
-                                                     : 0;
-}
-
-/* As long as the patch is large, and for a facet pointing out of its cell. */
-static void measure(const spreader *state, const fr_id *nodes, int count, double area[FR_AXES])
-{
-    double a[FR_AXES];
-    double b[FR_AXES] = {0, 0, 1};
-    offset_between(state, nodes[0], nodes[1], a);
-    if (count > 2)
-        offset_between(state, nodes[0], nodes[count - 1], b);
-    const bool edge = count == 2 && state->mesh->dimension == 3;
-    for (int axis = 0; axis < FR_AXES; axis++) {
-        const int next = (axis + 1) % FR_AXES;
-        const int last = (axis + 2) % FR_AXES;
-        area[axis] =
-            edge ? a[axis] : (a[next] * b[last] - a[last] * b[next]) / (count == 3 ? 2 : 1);
+    const int dimension = fr_axes(state->mesh->dimension);
+    double offsets[FR_MAX_POLYHEDRON_NODES][FR_AXES];
+    int32_t rim[FR_MAX_POLYHEDRON_NODES];
+    for (int i = 0; i < count; i++) {
+        rim[i] = i;
+        offsets[i][2] = 0;
+        for (int axis = 0; axis < dimension; axis++)
+            offsets[i][axis] = (fr_mesh_position(state->mesh, nodes[i])[axis] -
+                                fr_mesh_position(state->mesh, nodes[0])[axis]) *
+                               state->scan->pixel[axis];
     }
+    const fr_polyhedron alone = {count == 2 ? 2 : 3,          count, 1, offsets,
+                                 (const int32_t[]){0, count}, rim};
+    fr_polyhedron_measure_facet(&alone, 0, patch);
 }
 
 static fr_status visit_patch(spreader *state, sweep_kind sweep, const fr_id *nodes, int count)
@@ -94,16 +122,15 @@ static fr_status visit_patch(spreader *state, sweep_kind sweep, const fr_id *nod
         ++*repeats;
     if (sweep == COUNT_FACETS || (sweep != ALL_FACETS && *repeats > 0))
         return FR_OK;
-    double area[FR_AXES];
-    measure(state, nodes, count, area);
-    const double size = hypot(hypot(area[0], area[1]), area[2]);
-    state->total += size;
+    fr_polyhedron_facet patch;
+    measure(state, nodes, count, &patch);
+    state->total += patch.area;
     state->selection->on_surface = sweep == FREE_FACETS;
     for (int i = 0; i < count; i++) {
         const fr_id place = state->place_of[nodes[i]] - 1;
-        state->selection->shares[place] += size / count;
+        state->selection->shares[place] += patch.weights[i];
         for (int axis = 0; sweep == FREE_FACETS && axis < FR_AXES; axis++)
-            state->selection->areas[place][axis] += area[axis] / count;
+            state->selection->areas[place][axis] += patch.weights[i] * patch.normal[axis];
     }
     return FR_OK;
 }

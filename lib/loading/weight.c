@@ -1,6 +1,7 @@
 #include "loading/weight.h"
 
 #include "base/memory.h"
+#include "base/space.h"
 
 /* From kg/m^3 times mm^3 times m/s^2 to N. */
 #define NEWTONS 1e-9
@@ -27,7 +28,23 @@ fr_status fr_phase_weights(fr_point weights[FR_MAX_PHASES], const fr_study *stud
     return FR_OK;
 }
 
-/* A cell's corners share its weight. */
+/* A box's corners share its weight. In another cell each facet takes that of its cone to the
+ * centroid, which gives the right moment too. */
+static void share_weight(const fr_shape *shape, int dimension, double *shares)
+{
+    for (int node = 0; node < shape->node_count; node++)
+        shares[node] = shape->is_box && node < 1 << dimension ? 1.0 / (1 << dimension) : 0;
+    const fr_polyhedron cell = fr_shape_polyhedron(shape, dimension);
+    for (int index = 0; !shape->is_box && index < shape->facet_count; index++) {
+        fr_polyhedron_facet facet;
+        fr_polyhedron_measure_facet(&cell, index, &facet);
+        const double height = fr_space_dot(facet.centroid, facet.normal) -
+                              fr_space_dot(shape->centroid, facet.normal);
+        for (int i = 0; i < facet.length; i++)
+            shares[facet.nodes[i]] += facet.weights[i] * height / dimension / shape->volume;
+    }
+}
+
 fr_status fr_add_weight(fr_load_terms *forces, const fr_mesh *mesh, const fr_study *study)
 {
     if (fr_study_section(study, "gravity") == NULL)
@@ -38,13 +55,17 @@ fr_status fr_add_weight(fr_load_terms *forces, const fr_mesh *mesh, const fr_stu
     if (!FR_NEW(sums, fr_mesh_unknowns(mesh)))
         return FR_NO_MEMORY;
     const int dimension = fr_axes(mesh->dimension);
-    const int corners = 1 << dimension;
-    const double unit = fr_scan_pixel_volume(&study->scan) * fr_study_thickness(study) / corners;
-    for (fr_index cell = 0; cell < mesh->cells.count; cell++)
-        for (int i = 0; i < corners * dimension; i++)
-            sums[(fr_index)fr_lists_at(&mesh->cells, cell)[i / dimension] * dimension +
-                 i % dimension] +=
-                weights[mesh->cell_phase[cell]][i % dimension] * fr_mesh_volume(mesh, cell) * unit;
+    const double unit = fr_scan_pixel_volume(&study->scan) * fr_study_thickness(study);
+    for (fr_index cell = 0; cell < mesh->cells.count; cell++) {
+        const fr_shape *shape = fr_mesh_shape(mesh, cell);
+        double shares[FR_MAX_POLYHEDRON_NODES];
+        share_weight(shape, dimension, shares);
+        for (int node = 0; node < shape->node_count; node++)
+            for (int axis = 0; axis < dimension; axis++)
+                sums[(fr_index)fr_lists_at(&mesh->cells, cell)[node] * dimension + axis] +=
+                    weights[mesh->cell_phase[cell]][axis] * fr_mesh_volume(mesh, cell) * unit *
+                    shares[node];
+    }
     for (fr_index unknown = 0; unknown < fr_mesh_unknowns(mesh); unknown++)
         if (sums[unknown] != 0)
             FR_TRY(fr_load_terms_add(forces, (fr_load_term){unknown, sums[unknown], 0}));

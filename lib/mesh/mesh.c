@@ -58,6 +58,12 @@ void fr_mesh_centre(const fr_mesh *mesh, fr_index cell, double centre[FR_AXES])
         centre[axis] = (centre[axis] + corner[axis]) / 2;
 }
 
+void fr_mesh_site(const fr_mesh *mesh, fr_index cell, double site[FR_AXES])
+{
+    (mesh->covers == NULL && !fr_mesh_shape(mesh, cell)->is_box ? whole_centre
+                                                                : fr_mesh_centre)(mesh, cell, site);
+}
+
 static double box_around(double centre[FR_AXES], double size, int dimension)
 {
     for (int axis = 0; axis < dimension; axis++)
@@ -73,7 +79,7 @@ double fr_mesh_whole_box(const fr_mesh *mesh, fr_index cell, double corner[FR_AX
 
 double fr_mesh_box(const fr_mesh *mesh, fr_index cell, double corner[FR_AXES])
 {
-    if (mesh->parts == 1)
+    if (mesh->parts == 1 || !fr_mesh_shape(mesh, cell)->is_box)
         return fr_mesh_whole_box(mesh, cell, corner);
     fr_mesh_centre(mesh, cell, corner);
     return box_around(corner, mesh->cell_size[cell] / 2.0, mesh->dimension);
@@ -85,6 +91,27 @@ double fr_mesh_smallest_cell(const fr_mesh *mesh)
     for (fr_index cell = 0; cell < fr_mesh_solid_cells(mesh); cell++)
         smallest = mesh->cell_size[cell] < smallest ? mesh->cell_size[cell] : smallest;
     return smallest;
+}
+
+bool fr_mesh_is_boxes(const fr_mesh *mesh)
+{
+    bool boxes = true;
+    for (fr_index shape = 0; boxes && shape < mesh->shape_count; shape++)
+        boxes = mesh->shapes[shape].is_box;
+    return boxes;
+}
+
+fr_cell_name fr_mesh_name_cell(const fr_mesh *mesh, const fr_scan *scan, fr_index cell)
+{
+    double centre[FR_AXES];
+    fr_mesh_centre(mesh, cell, centre);
+    fr_cell_name name;
+    int length = snprintf(name.text, sizeof name.text, "cell %ld at", (long)(cell / mesh->parts));
+    for (int axis = 0; axis < fr_axes(mesh->dimension); axis++)
+        length +=
+            snprintf(name.text + length, sizeof name.text - (size_t)length, " %c=%g",
+                     fr_axis_name(axis), scan->origin[axis] + centre[axis] * scan->pixel[axis]);
+    return name;
 }
 
 /* Where the nodes lie from a cell's first. Most cells are like the one before. */
@@ -103,7 +130,8 @@ static void lay_out(layout *like, const fr_mesh *mesh, const fr_scan *scan, fr_i
     like->shape = mesh->cell_shape[cell];
     like->frame = mesh->cell_frame[cell];
     like->size = mesh->cell_size[cell];
-    like->fits = like->size >= 0x1p-20 && fr_frame_fits(like->frame, mesh->dimension, scan->pixel);
+    like->fits = like->size >= 0x1p-20 && like->size <= 0x1p20 &&
+                 fr_frame_fits(like->frame, mesh->dimension, scan->pixel);
     if (!like->fits)
         return;
     const fr_shape *shape = fr_mesh_shape(mesh, cell);
@@ -120,8 +148,11 @@ static void lay_out(layout *like, const fr_mesh *mesh, const fr_scan *scan, fr_i
             like->high[axis] = fmax(like->high[axis], offset[axis]);
         }
     }
-    for (int axis = 0; axis < fr_axes(mesh->dimension); axis++)
-        like->fits &= fabs(first[axis]) <= 64 && like->size <= 0x1p21;
+    for (int axis = 0; axis < fr_axes(mesh->dimension); axis++) {
+        /* Its box's centre must lie in the scan too. */
+        like->low[axis] = fmin(like->low[axis], -first[axis] * like->size);
+        like->high[axis] = fmax(like->high[axis], -first[axis] * like->size);
+    }
 }
 
 FR_INLINE bool matches_layout(const layout *like, const fr_mesh *mesh, const fr_scan *scan,
@@ -162,7 +193,7 @@ FR_WIDEST static fr_index find_bad_cell(const fr_mesh *mesh, const fr_study *stu
     return INT64_MAX;
 }
 
-static fr_status check_cells(const fr_mesh *mesh, const fr_study *study, const fr_bundle *bundle)
+fr_status fr_mesh_check_cells(const fr_mesh *mesh, const fr_study *study, const fr_bundle *bundle)
 {
     fr_index first_bad = INT64_MAX;
 #pragma omp parallel for reduction(min : first_bad) if (mesh->cells.count > FR_PARALLEL_FROM)
@@ -222,7 +253,7 @@ fr_status fr_mesh_take(fr_mesh *mesh, const fr_study *study, fr_bundle *bundle, 
         cells->start[cell + 1] = total;
     }
     FR_TRY(fr_bundle_take_ids(bundle, "cell.nodes", &total, mesh->node_count, &cells->items));
-    return check_cells(mesh, study, bundle);
+    return fr_mesh_check_cells(mesh, study, bundle);
 }
 
 fr_status fr_mesh_write_arrays(const fr_mesh *mesh, const fr_writer *writer)

@@ -64,11 +64,15 @@ static inline fr_index fr_mesh_unknowns(const fr_mesh *mesh)
     return mesh->node_count * mesh->dimension;
 }
 
-/* Gives each cell a part at each corner. */
+/* Gives each box a part at each corner, and other cells as many that are all alike. */
 fr_status fr_mesh_split_cells(fr_mesh *mesh);
 
 /* The centroid of the part; with z = 0 in 2D. */
 void fr_mesh_centre(const fr_mesh *mesh, fr_index cell, double centre[FR_AXES]);
+
+/* Where a non-local average places the part. That is the centre of a cut cell's box, which keeps it
+ * on the stencil's lattice. A mesh written by hand has its boxes around the centroids. */
+void fr_mesh_site(const fr_mesh *mesh, fr_index cell, double site[FR_AXES]);
 
 /* These return the size and the lowest corner: of the whole cell, and of the part. Joints have
  * none. */
@@ -76,6 +80,16 @@ double fr_mesh_whole_box(const fr_mesh *mesh, fr_index cell, double corner[FR_AX
 double fr_mesh_box(const fr_mesh *mesh, fr_index cell, double corner[FR_AXES]);
 
 double fr_mesh_smallest_cell(const fr_mesh *mesh);
+
+/* Whether all its shapes are uncut tree cells. */
+bool fr_mesh_is_boxes(const fr_mesh *mesh);
+
+typedef struct {
+    char text[112];
+} fr_cell_name;
+
+/* For messages: the whole cell's number, and its place in mm. */
+fr_cell_name fr_mesh_name_cell(const fr_mesh *mesh, const fr_scan *scan, fr_index cell);
 
 /* Of the part, in pixels. */
 static inline double fr_mesh_volume(const fr_mesh *mesh, fr_index cell)
@@ -87,7 +101,10 @@ static inline double fr_mesh_volume(const fr_mesh *mesh, fr_index cell)
            mesh->parts;
 }
 
-/* Also checks that every cell matches its shape and that every node is used. */
+/* That every cell matches its shape and that every node is used. */
+fr_status fr_mesh_check_cells(const fr_mesh *mesh, const fr_study *study, const fr_bundle *bundle);
+
+/* Also checks the cells. */
 fr_status fr_mesh_take(fr_mesh *mesh, const fr_study *study, fr_bundle *bundle, bool with_parts);
 
 /* Writes the mesh's arrays only, since later formats hold them too. */

@@ -1,28 +1,24 @@
-/* From a mesh to a model: one master cell for each shape and Poisson's ratio, and the weights. */
+/* From a mesh to a model: one master cell for each shape and recipe, and the weights. */
 #include "model/model.h"
 
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "base/table.h"
-#include "element/scaled_boundary.h"
 #include "material/material.h"
+#include "model/elements.h"
 
 #include <string.h>
 
-/* `first_alike` is the first phase with the same ratio. */
-static fr_status read_ratios(const fr_study *study, double poisson[FR_MAX_PHASES],
-                             fr_phase first_alike[FR_MAX_PHASES])
+/* `first_alike` is the first phase with the same recipe. */
+static void find_alike(const fr_recipe *recipes, int count, fr_phase first_alike[FR_MAX_PHASES])
 {
-    int count = 0;
-    FR_EACH_SECTION (phase, &study->settings, "phase") {
-        FR_TRY(fr_section_require(phase, "poisson"));
-        poisson[count] = fr_section_number(phase, "poisson", 0);
+    for (int phase = 0; phase < count; phase++) {
         fr_phase first = 0;
-        while (poisson[first] != poisson[count])
+        while (recipes[first].poisson != recipes[phase].poisson ||
+               recipes[first].mean_dilatation != recipes[phase].mean_dilatation)
             first++;
-        first_alike[count++] = first;
+        first_alike[phase] = first;
     }
-    return FR_OK;
 }
 
 static uint64_t pattern_key(fr_id shape, fr_phase phase)
@@ -30,42 +26,51 @@ static uint64_t pattern_key(fr_id shape, fr_phase phase)
     return (uint64_t)shape << 8 | phase;
 }
 
-static fr_status find_patterns(fr_model *model, const fr_phase *first_alike,
-                               fr_phase *pattern_phase)
+/* The parts of a cell that is not a box are all alike. */
+static int patterns_in(const fr_mesh *mesh, fr_index cell)
+{
+    return fr_mesh_shape(mesh, cell)->is_box ? mesh->parts : 1;
+}
+
+static fr_status find_patterns(fr_model *model, const fr_phase *first_alike, fr_id *first_cells)
 {
     const fr_mesh *mesh = &model->mesh;
     FR_OWNED(fr_table_free) fr_table known = {0};
-    for (fr_index cell = 0; cell < mesh->cells.count; cell++) {
+    for (fr_id cell = 0; cell < mesh->cells.count; cell++) {
         const fr_phase phase = first_alike[mesh->cell_phase[cell]];
         fr_id *pattern = fr_table_place(&known, pattern_key(mesh->cell_shape[cell], phase));
         if (pattern == NULL)
             return FR_NO_MEMORY;
-        const fr_id part = (fr_id)(cell % mesh->parts);
+        const fr_id part = cell % patterns_in(mesh, cell);
         if (*pattern == FR_NONE)
             *pattern = (fr_id)model->pattern_count;
         if (*pattern + part == model->pattern_count) {
             model->pattern_shape[model->pattern_count] = mesh->cell_shape[cell];
-            pattern_phase[model->pattern_count++] = phase;
+            first_cells[model->pattern_count++] = cell;
         }
         model->cell_pattern[cell] = *pattern + part;
     }
     return FR_OK;
 }
 
-static fr_status solve_pattern(fr_model *model, const fr_study *study, fr_index pattern,
-                               double poisson)
+static fr_status solve_cell(const fr_model *model, const fr_scan *scan, const fr_recipe *recipes,
+                            fr_id cell)
 {
-    const fr_plane plane = fr_plane_of(study);
-    const fr_elasticity law = fr_elasticity_make(model->mesh.dimension, plane, poisson);
+    const fr_mesh *mesh = &model->mesh;
+    const fr_pattern *pattern = fr_model_pattern(model, cell);
+    const int count = patterns_in(mesh, cell);
     const fr_thread_state threads = fr_threads_suspend();
-    const fr_status status = fr_scaled_boundary_solve(
-        &model->mesh.shapes[model->pattern_shape[pattern]], study->scan.pixel, &law,
-        model->mesh.parts, model->patterns[pattern].stiffness, model->patterns[pattern].strain);
+    const fr_status status = fr_recipe_apply(&recipes[mesh->cell_phase[cell]],
+                                             fr_mesh_shape(mesh, cell), scan, count, pattern);
     fr_threads_resume(threads);
+    for (int i = 0; count < mesh->parts && i < pattern->unknowns * pattern->unknowns; i++)
+        pattern->stiffness[i] /= mesh->parts;
+    if (status == FR_BAD_INPUT && !fr_mesh_shape(mesh, cell)->is_box)
+        fr_message_prefix("%s", fr_mesh_name_cell(mesh, scan, cell).text);
     return status;
 }
 
-/* Lists the first cell of each shape and Poisson's ratio. */
+/* Lists the first cell of each shape and recipe. */
 static fr_status index_patterns(fr_table *cells, const fr_mesh *mesh, const fr_phase *first_alike)
 {
     for (fr_id cell = 0; cell < mesh->cells.count; cell += mesh->parts) {
@@ -95,33 +100,52 @@ static bool copy_pattern(fr_model *model, fr_index pattern, const fr_model *earl
     return true;
 }
 
-static fr_status build_patterns(fr_model *model, const fr_model *earlier, const fr_study *study)
+/* Called before the patterns' matrices are allocated. */
+static double pattern_bytes(const fr_model *model)
+{
+    double numbers = 0;
+    for (fr_index pattern = 0; pattern < model->pattern_count; pattern++) {
+        const int n =
+            model->mesh.shapes[model->pattern_shape[pattern]].node_count * model->mesh.dimension;
+        numbers += n * (n + FR_TENSOR);
+    }
+    return numbers * sizeof(double);
+}
+
+static fr_status build_patterns(fr_model *model, const fr_model *earlier, fr_study *study)
 {
     const fr_mesh *mesh = &model->mesh;
-    double poisson[FR_MAX_PHASES] = {0};
-    fr_phase first_alike[FR_MAX_PHASES];
-    FR_TRY(read_ratios(study, poisson, first_alike));
+    fr_recipe recipes[FR_MAX_PHASES];
+    fr_phase first_alike[FR_MAX_PHASES] = {0};
+    FR_TRY(fr_recipes_read(recipes, study));
+    find_alike(recipes, fr_study_phases(study), first_alike);
     const fr_index most =
         fr_min(mesh->cells.count, mesh->shape_count * mesh->parts * fr_study_phases(study));
-    FR_SCOPED fr_phase *pattern_phase = NULL;
-    if (!FR_NEW(pattern_phase, most) || !FR_NEW(model->pattern_shape, most) ||
+    FR_SCOPED fr_id *first_cells = NULL;
+    if (!FR_NEW(first_cells, most) || !FR_NEW(model->pattern_shape, most) ||
         !FR_NEW(model->cell_pattern, mesh->cells.count))
         return FR_NO_MEMORY;
-    FR_TRY(find_patterns(model, first_alike, pattern_phase));
+    FR_TRY(find_patterns(model, first_alike, first_cells));
+    FR_TRY(fr_study_check_memory(study, "the patterns", pattern_bytes(model)));
     FR_TRY(fr_model_lay_out(model));
     FR_OWNED(fr_table_free) fr_table solved = {0};
     FR_TRY(index_patterns(&solved, &earlier->mesh, first_alike));
-    fr_index failed = FR_NONE;
-#pragma omp parallel for schedule(dynamic) reduction(max : failed)
-    for (fr_index pattern = 0; pattern < model->pattern_count; pattern += mesh->parts) {
-        const uint64_t key = pattern_key(model->pattern_shape[pattern], pattern_phase[pattern]);
-        if (!copy_pattern(model, pattern, earlier, fr_table_find(&solved, key)) &&
-            solve_pattern(model, study, pattern, poisson[pattern_phase[pattern]]) != FR_OK)
-            failed = pattern;
+    fr_id failed = FR_ID_MAX;
+#pragma omp parallel for schedule(dynamic) reduction(min : failed)
+    for (fr_index pattern = 0; pattern < model->pattern_count; pattern++) {
+        const fr_id cell = first_cells[pattern];
+        const uint64_t key =
+            pattern_key(mesh->cell_shape[cell], first_alike[mesh->cell_phase[cell]]);
+        if (cell % patterns_in(mesh, cell) == 0 && cell < failed &&
+            !copy_pattern(model, pattern, earlier, fr_table_find(&solved, key)) &&
+            solve_cell(model, &study->scan, recipes, cell) != FR_OK)
+            failed = cell;
     }
+    if (failed == FR_ID_MAX)
+        return FR_OK;
     /* Messages belong to a thread, so this one repeats the failure. */
-    return failed == FR_NONE ? FR_OK
-                             : solve_pattern(model, study, failed, poisson[pattern_phase[failed]]);
+    FR_TRY(solve_cell(model, &study->scan, recipes, failed));
+    return fr_memory_failure();
 }
 
 /* Parts repeat a cell's rows, while the whole cells are still held. */
@@ -152,7 +176,12 @@ fr_status fr_model_reassemble(fr_model *model, const fr_model *earlier, fr_study
                       fr_section_text(section, "weight"));
     const bool split = fr_section_choice(fr_study_section(study, "model"), "points", 0) != 0;
     FR_TRY(fr_study_check_memory(study, "the model", peak_bytes(mesh, split)));
-    FR_TRY(fr_weights_build(&model->weights, study, fr_mesh_smallest_cell(mesh) / (split ? 2 : 1)));
+    if (kind == FR_WEIGHT_GRADIENT && (study->scan.drawn || !fr_mesh_is_boxes(mesh)))
+        return FR_REFUSE(
+            "[nonlocal] weight = gradient works only on a tree's uncut cells, not with "
+            "smooth = yes or on a mesh written by hand\nuse weight = gauss");
+    const double lattice = study->scan.drawn ? 1 : fr_mesh_smallest_cell(mesh);
+    FR_TRY(fr_weights_build(&model->weights, study, lattice / (split ? 2 : 1)));
     if (split)
         FR_TRY(fr_mesh_split_cells(&model->mesh));
     return build_patterns(model, earlier, study);

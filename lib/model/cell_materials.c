@@ -143,7 +143,7 @@ static fr_status check_tree(double largest, const fr_section *phase, const fr_st
         return FR_REFUSE("a phase can now damage, but assemble ran without [nonlocal]\n"
                          "run assemble again with these settings");
     const double allowed = fmax(1, fr_length_largest_cell(study, phase));
-    if (!fr_section_has(tree, "max") && !fr_study_adapts(study) &&
+    if (!study->scan.drawn && !fr_section_has(tree, "max") && !fr_study_adapts(study) &&
         largest > fmax(allowed, fr_section_number(tree, "min", 1)))
         return FR_REFUSE("img2tree sized the cells for other laws or another [nonlocal]: some that "
                          "can damage are %g pixels wide, and these settings allow %g\n"
@@ -245,7 +245,7 @@ static bool is_perfect_block(const fr_cell_materials *materials, const fr_scan *
     for (fr_index cell = 0; cell < mesh->cells.count; cell++)
         if (mesh->cell_phase[cell] == mesh->cell_phase[0])
             missing -= fr_mesh_volume(mesh, cell);
-    return missing == 0 && materials->young == NULL && materials->weakness == NULL;
+    return fabs(missing) < 1e-6 && materials->young == NULL && materials->weakness == NULL;
 }
 
 fr_status fr_cell_materials_add_flaw(fr_cell_materials *materials, int axis, fr_study *study)

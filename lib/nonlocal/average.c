@@ -24,6 +24,9 @@ fr_status fr_average_rules_read(fr_average_rules *rules, fr_sight *sight, const 
                                 .mesh = mesh};
     if (fr_length_read(study).kind != FR_WEIGHT_GRADIENT) {
         rules->sight = block || mesh->covers != NULL ? sight : NULL;
+        if (block && study->scan.drawn)
+            return FR_REFUSE("[nonlocal] voids = block looks at a scan's pixels, and this mesh was "
+                             "written by hand\nuse voids = cross");
         if (block)
             FR_TRY(fr_sight_build(sight, mesh, &study->scan));
         return mesh->covers != NULL
@@ -49,10 +52,12 @@ static double estimate_pairs(const fr_average *average, const fr_weights *weight
     double support = weights->scale.kind == FR_WEIGHT_BELL ? FR_PI / 2 / weights->dimension : 1;
     for (int axis = 0; axis < weights->dimension; axis++)
         support *= 2 * weights->reach[axis] * weights->step;
+    const double smallest = pow(2 * weights->step, weights->dimension);
     double pairs = 0;
     for (fr_index i = 0; i < average->count; i++)
         if (apart == NULL || !apart[i])
-            pairs += fmin((double)average->count, fmax(1, support / average->volumes[i]));
+            pairs += fmin((double)average->count,
+                          fmax(1, support / fmax(smallest, average->volumes[i])));
     return apart != NULL ? MIXED_PAIRS * pairs : pairs;
 }
 

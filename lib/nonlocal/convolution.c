@@ -205,6 +205,11 @@ fr_status fr_convolution_build(fr_convolution *convolution, const fr_weights *we
         const fr_index y = site[1] - low[1];
         const fr_index z = site[2] - low[2];
         plan->sites[point] = grid_start(plan, grid) + site_index(plan, x, y, z);
+        if (plan->sources[plan->sites[point]]++ > 0) {
+            if (plan->repeats == NULL && !FR_NEW(plan->repeats, plan->count))
+                return FR_NO_MEMORY;
+            plan->repeats[point] = true;
+        }
         const fr_index strip = ((z * plan->size[1] + y) * plan->size[0] + x) / STRIP;
         wanted_strips(plan, grid, plan->passes - 1)[strip] = true;
     }
@@ -285,8 +290,13 @@ void fr_convolution_apply(fr_convolution *convolution, double *values)
 {
     const bool threaded = convolution->count > FR_PARALLEL_FROM;
     const fr_index *sites = convolution->sites;
+    const bool *repeats = convolution->repeats;
     FR_EACH(point, convolution->count, threaded,
-            if (sites[point] != FR_NONE) convolution->sources[sites[point]] = values[point]);
+            if (sites[point] != FR_NONE && (repeats == NULL || !repeats[point]))
+                convolution->sources[sites[point]] = values[point]);
+    for (fr_index point = 0; repeats != NULL && point < convolution->count; point++)
+        if (repeats[point])
+            convolution->sources[sites[point]] += values[point];
     for (int target = 0; target < FR_GRIDS; target++)
         for (int source = 0; source < FR_GRIDS; source++)
             if (convolution->used[target] && convolution->used[source])
@@ -304,6 +314,7 @@ void fr_convolution_free(fr_convolution *convolution)
         }
     }
     free(convolution->sites);
+    free(convolution->repeats);
     free(convolution->sources);
     free(convolution->sums);
     free(convolution->between[0]);

@@ -25,6 +25,7 @@ typedef struct {
     int passes;                                       /* the Gauss weight takes one for each axis */
     fr_stencil stencils[FR_GRIDS][FR_GRIDS][FR_AXES]; /* by target, source and pass */
     fr_index *sites;                                  /* in `sources` and `sums`, or FR_NONE */
+    bool *repeats; /* whether an earlier point has the same site; NULL if none has */
     double *sources;
     double *sums;
     double *between[FR_AXES - 1];

@@ -14,8 +14,8 @@ fr_status fr_sight_build(fr_sight *sight, const fr_mesh *mesh, const fr_scan *sc
     for (fr_index cell = 0; cell < fr_mesh_solid_cells(mesh); cell++) {
         double corner[FR_AXES];
         const fr_index side = (fr_index)ceil(fr_mesh_box(mesh, cell, corner));
-        const fr_index first[FR_AXES] = {(fr_index)corner[0], (fr_index)corner[1],
-                                         (fr_index)corner[2]};
+        const fr_index first[FR_AXES] = {(fr_index)fmax(0, corner[0]), (fr_index)fmax(0, corner[1]),
+                                         (fr_index)fmax(0, corner[2])};
         for (fr_index z = first[2]; z < fr_min(first[2] + side, sight->size[2]); z++)
             for (fr_index y = first[1]; y < fr_min(first[1] + side, sight->size[1]); y++)
                 for (fr_index x = first[0]; x < fr_min(first[0] + side, sight->size[0]); x++)

@@ -4,7 +4,12 @@
 
 #include "operator/operator.h"
 
-enum { FR_MOST_CORNERS = 8, FR_ROW_MULTIPLE = 16, FR_MOST_ROWS = 80, FR_STRAIN_ROWS = 8 };
+enum {
+    FR_MOST_CORNERS = 8,
+    FR_ROW_MULTIPLE = 16,
+    FR_MOST_ROWS = FR_MAX_CELL_UNKNOWNS,
+    FR_STRAIN_ROWS = 8
+};
 
 /* A box is its own mirror image along each axis. Take sums and differences of its corners along
  * each, and call `mode` the set of axes with a difference. Then mode m of the displacement along

@@ -23,7 +23,7 @@ static fr_status build_average(fr_average *average, const fr_damage *damage,
     for (fr_id cell = 0; cell < damage->count; cell++) {
         if (!member[mesh->cell_phase[cell]])
             continue;
-        fr_mesh_centre(mesh, cell, positions + FR_AXES * average->count);
+        fr_mesh_site(mesh, cell, positions + FR_AXES * average->count);
         average->volumes[average->count] = (float)fr_mesh_volume(mesh, cell);
         average->points[average->count++] = cell;
     }
