@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "case/places.h"
+#include "mesh/drawn.h"
 
 #include <string.h>
 #include <strings.h>
@@ -36,6 +37,8 @@ static fr_status read_arrays(fr_bundle *bundle, fr_reader *reader, fr_study *stu
 {
     reader->forecast = forecast;
     const fr_status status = fr_bundle_read(bundle, reader);
+    if (status == FR_OK && reader->kind == FR_MESH && fr_bundle_is_drawn(bundle))
+        return FR_OK;
     if (status == FR_OK || (reader->needed > 0 && fr_bundle_has(bundle, "solid.high")))
         FR_TRY(fr_study_take(study, bundle));
     if (reader->needed > 0 && study->scan.dimension > 0) {
@@ -54,6 +57,8 @@ fr_status fr_document_read(fr_document *document, fr_reader *reader)
     FR_TRY(read_arrays(&bundle, reader, study));
     if (reader->kind == FR_TREE)
         FR_TRY(fr_tree_take(&document->tree, study, &bundle));
+    else if (reader->kind == FR_MESH && fr_bundle_is_drawn(&bundle))
+        FR_TRY(fr_mesh_take_drawn(&document->model.mesh, study, &bundle));
     else if (reader->kind == FR_MESH)
         FR_TRY(fr_mesh_take(&document->model.mesh, study, &bundle, false));
     else
@@ -257,6 +262,8 @@ fr_status fr_document_change(fr_document *document, const fr_settings *changes)
     FR_OWNED(fr_places_free) fr_places after = {0};
     if (trimmed)
         FR_TRY(fr_places_read(&before, study));
+    if (study->scan.drawn)
+        FR_TRY(fr_drawn_admit(study, changes, document->kind));
     FR_TRY(fr_settings_merge(&study->settings, changes, document->kind + 1));
     for (const fr_section *change = changes->first; change != NULL; change = change->next)
         document->loads_changed |=

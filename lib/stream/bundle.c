@@ -42,6 +42,12 @@ bool fr_bundle_has(const fr_bundle *bundle, const char *name)
     return find(bundle, name) != NULL;
 }
 
+fr_index fr_bundle_columns(const fr_bundle *bundle, const char *name)
+{
+    const fr_array *array = find(bundle, name);
+    return array != NULL ? array->columns : 0;
+}
+
 /* The sweeps in this file have no early exit and no branch, so that they run in vector lanes. */
 FR_WIDEST static bool is_finite(const fr_array *array)
 {

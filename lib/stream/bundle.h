@@ -20,6 +20,9 @@ fr_status fr_bundle_read(fr_bundle *bundle, fr_reader *reader);
 
 bool fr_bundle_has(const fr_bundle *bundle, const char *name);
 
+/* 0 if the array is missing. */
+fr_index fr_bundle_columns(const fr_bundle *bundle, const char *name);
+
 /* Moves an array of finite numbers to the pointer at `address`. *rows is checked unless it is
  * FR_ANY_ROWS, and is then set. */
 fr_status fr_bundle_take(fr_bundle *bundle, const char *name, fr_type type, fr_index *rows,
