@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "case/places.h"
 #include "view/opened.h"
+#include "view/outline.h"
 
 #include <math.h>
 #include <string.h>
@@ -64,16 +65,31 @@ static fr_status place_cut(contour *picture, fr_cut cut)
     picture->axes[1] = axis == 2 ? 1 : 2;
     picture->axes[2] = axis;
     const double size = scan->size[axis];
-    const double depth =
-        isnan(cut.position) ? floor(size / 2) + 0.5 : cut.position / scan->pixel[axis];
-    if (depth < 0 || depth > size * (1 + 1e-9))
-        return FR_REFUSE("the slice lies outside the specimen\nchoose %c from 0 to %g",
-                         fr_axis_name(axis), size * scan->pixel[axis]);
-    picture->depth = fmin(depth, size - 1e-6);
+    const double depth = isnan(cut.position)
+                             ? floor(size / 2) + 0.5
+                             : (cut.position - scan->origin[axis]) / scan->pixel[axis];
+    if (depth < -1e-9 || depth > size * (1 + 1e-9))
+        return FR_REFUSE("the slice lies outside the specimen\nchoose %c from %g to %g",
+                         fr_axis_name(axis), scan->origin[axis],
+                         scan->origin[axis] + size * scan->pixel[axis]);
+    picture->depth = fmin(fmax(depth, 0), size - 1e-6);
     return FR_OK;
 }
 
-/* The cell's size, or 0 if the slice misses it. */
+static bool is_box(const contour *picture, fr_index cell)
+{
+    const fr_document *document = picture->scene->document;
+    return document->kind == FR_TREE || fr_mesh_shape(&document->model.mesh, cell)->is_box;
+}
+
+static bool find_outline(const contour *picture, fr_index cell, fr_cell_outline *outline)
+{
+    fr_cell_outline_find(outline, &picture->scene->document->model.mesh, cell, picture->axes,
+                         picture->depth);
+    return outline->count > 0;
+}
+
+/* The box's size, or 0 if the slice misses it. */
 static double cut_cell(const contour *picture, fr_index cell, double corner[FR_AXES])
 {
     const double size = fr_scene_box(picture->scene, cell, corner);
@@ -95,7 +111,9 @@ static fr_range value_range(const contour *picture)
         return (fr_range){-1, fr_study_phases(&picture->scene->document->study) - 0.5};
     fr_range range = fr_opened_values(&picture->section);
     for (fr_index cell = 0; cell < square_cells(picture); cell++) {
-        if (cut_cell(picture, cell, (double[FR_AXES]){0}) == 0)
+        fr_cell_outline outline;
+        if (is_box(picture, cell) ? cut_cell(picture, cell, (double[FR_AXES]){0}) == 0
+                                  : !find_outline(picture, cell, &outline))
             continue;
         const double value = fr_scene_value(picture->scene, picture->field, cell);
         range = (fr_range){fmin(range.low, value), fmax(range.high, value)};
@@ -121,28 +139,62 @@ static void shade_cell(const contour *picture, fr_index cell, double value)
                                               (picture->values.high - picture->values.low));
 }
 
-static void draw_cells(const contour *picture)
+/* Along the picture's axis across (0) or up (1). */
+static double in_mm(const contour *picture, int direction, double pixels)
 {
     const fr_scan *scan = &picture->scene->document->study.scan;
-    const int across = picture->axes[0];
-    const int up = picture->axes[1];
+    const int axis = picture->axes[direction];
+    return scan->origin[axis] + pixels * scan->pixel[axis];
+}
+
+static void draw_box(const contour *picture, fr_index cell)
+{
+    const fr_chart *chart = &picture->chart;
+    double corner[FR_AXES];
+    const double size = cut_cell(picture, cell, corner);
+    const double across = corner[picture->axes[0]];
+    const double up = corner[picture->axes[1]];
+    const double left = round(fr_chart_x(chart, in_mm(picture, 0, across)));
+    const double right = round(fr_chart_x(chart, in_mm(picture, 0, across + size)));
+    const double bottom = round(fr_chart_y(chart, in_mm(picture, 1, up)));
+    const double top = round(fr_chart_y(chart, in_mm(picture, 1, up + size)));
+    if (left == right || top == bottom)
+        return;
+    shade_cell(picture, cell, fr_scene_value(picture->scene, picture->field, cell));
+    cairo_rectangle(picture->canvas.pen, left, top, right - left, bottom - top);
+    cairo_fill(picture->canvas.pen);
+}
+
+/* Each line spans a triangle with one point, and their windings add up to the section. A thin rim
+ * closes the seams between neighbours. */
+static void draw_polygon(const contour *picture, fr_index cell)
+{
+    fr_cell_outline outline;
+    if (!find_outline(picture, cell, &outline))
+        return;
     cairo_t *pen = picture->canvas.pen;
-    for (fr_index cell = 0; cell < square_cells(picture); cell++) {
-        double corner[FR_AXES];
-        const double size = cut_cell(picture, cell, corner);
-        const double left =
-            round(fr_chart_x(&picture->chart, corner[across] * scan->pixel[across]));
-        const double right =
-            round(fr_chart_x(&picture->chart, (corner[across] + size) * scan->pixel[across]));
-        const double bottom = round(fr_chart_y(&picture->chart, corner[up] * scan->pixel[up]));
-        const double top =
-            round(fr_chart_y(&picture->chart, (corner[up] + size) * scan->pixel[up]));
-        if (left == right || top == bottom)
-            continue;
-        shade_cell(picture, cell, fr_scene_value(picture->scene, picture->field, cell));
-        cairo_rectangle(pen, left, top, right - left, bottom - top);
-        cairo_fill(pen);
+    cairo_save(pen);
+    cairo_set_antialias(pen, CAIRO_ANTIALIAS_NONE);
+    cairo_set_line_width(pen, 0.2);
+    shade_cell(picture, cell, fr_scene_value(picture->scene, picture->field, cell));
+    for (int first = 0; first < 2; first++) {
+        for (int line = 0; line < outline.count; line++) {
+            cairo_new_sub_path(pen);
+            for (int i = first; i < 3; i++) {
+                const double *point = i == 0 ? outline.lines[0][0] : outline.lines[line][i - 1];
+                cairo_line_to(pen, fr_chart_x(&picture->chart, in_mm(picture, 0, point[0])),
+                              fr_chart_y(&picture->chart, in_mm(picture, 1, point[1])));
+            }
+        }
+        (first == 0 ? cairo_fill : cairo_stroke)(pen);
     }
+    cairo_restore(pen);
+}
+
+static void draw_cells(const contour *picture)
+{
+    for (fr_index cell = 0; cell < square_cells(picture); cell++)
+        (is_box(picture, cell) ? draw_box : draw_polygon)(picture, cell);
 }
 
 static void draw_pieces(const contour *picture)
@@ -177,7 +229,7 @@ static void draw_titles(const contour *picture)
     if (scan->dimension == 3)
         fr_canvas_text(&picture->canvas, LEFT, 14, 0, 0, "%s; slice at %c = %.4g mm",
                        picture->field->title, fr_axis_name(axis),
-                       picture->depth * scan->pixel[axis]);
+                       scan->origin[axis] + picture->depth * scan->pixel[axis]);
     else
         fr_canvas_text(&picture->canvas, LEFT, 14, 0, 0, "%s", picture->field->title);
     if (picture->scene->fields != NULL) {
@@ -201,9 +253,9 @@ static fr_status lay_out(contour *picture)
     fr_chart *chart = &picture->chart;
     *chart = (fr_chart){.left = LEFT,
                         .top = TOP,
-                        .x = {0, scan->size[axes[0]] * scan->pixel[axes[0]]},
-                        .y = {0, scan->size[axes[1]] * scan->pixel[axes[1]]}};
-    const double span = fmax(chart->x.high, chart->y.high);
+                        .x = {in_mm(picture, 0, 0), in_mm(picture, 0, scan->size[axes[0]])},
+                        .y = {in_mm(picture, 1, 0), in_mm(picture, 1, scan->size[axes[1]])}};
+    const double span = fmax(chart->x.high - chart->x.low, chart->y.high - chart->y.low);
     picture->section = (fr_cross_section){.scene = picture->scene,
                                           .field = picture->field,
                                           .axes = axes,

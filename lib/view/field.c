@@ -102,7 +102,8 @@ static void piece_displacement(const fr_scene *scene, fr_index piece, double val
 static void mean_displacement(const fr_scene *scene, fr_index cell, double values[FR_AXES])
 {
     const fr_mesh *mesh = &scene->document->model.mesh;
-    const int corners = 1 << mesh->dimension;
+    const fr_shape *shape = fr_mesh_shape(mesh, cell);
+    const int corners = shape->is_box ? 1 << mesh->dimension : shape->node_count;
     for (int corner = 0; corner < corners; corner++) {
         const fr_index node = fr_lists_at(&mesh->cells, cell)[corner];
         for (int axis = 0; axis < mesh->dimension; axis++)

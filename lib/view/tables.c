@@ -1,6 +1,7 @@
 #include "view/tables.h"
 
 #include "manifold/intensity.h"
+#include "mesh/quality.h"
 #include "view/figures.h"
 
 #include <math.h>
@@ -99,6 +100,36 @@ static void write_cells(FILE *file, const fr_document *document)
     const fr_index nodes = mesh->covers != NULL ? mesh->covers->node_count : mesh->node_count;
     write_number(file, "nodes", (double)nodes);
     write_number(file, "unknowns", (double)(nodes * mesh->dimension));
+}
+
+static void write_quality(FILE *file, const fr_mesh *mesh)
+{
+    const fr_mesh_quality quality = fr_mesh_quality_of(mesh);
+    if (quality.cells == 0)
+        return;
+    fprintf(file,
+            ",\n  \"quality\": {\"cut_cells\": %ld, \"shapes\": %ld, \"most_nodes\": %d, "
+            "\"shortest_edge\": %.6g, \"smallest_volume\": %.6g, \"least_weight\": %.6g}",
+            (long)quality.cells, (long)mesh->shape_count, quality.most_nodes, quality.shortest_edge,
+            quality.smallest_volume, quality.least_weight);
+}
+
+static void write_extreme(FILE *file, const char *key, const fr_extreme *extreme, int dimension)
+{
+    fprintf(file, ",\n    \"%s\": %.12g, \"%s_at\": [", key, extreme->value, key);
+    for (int axis = 0; axis < fr_axes(dimension); axis++)
+        fprintf(file, "%s%.9g", axis > 0 ? ", " : "", extreme->at[axis]);
+    putc(']', file);
+}
+
+static void write_extremes(FILE *file, const fr_extremes *extremes, int dimension)
+{
+    fprintf(file, ",\n  \"field\": {\"name\": \"%s\", \"step\": %ld", extremes->field->name,
+            (long)extremes->step);
+    write_extreme(file, "min", &extremes->low, dimension);
+    write_extreme(file, "max", &extremes->high, dimension);
+    fprintf(file, ",\n    \"cell_min\": %.12g, \"cell_max\": %.12g}", extremes->of_cells.low,
+            extremes->of_cells.high);
 }
 
 static void write_outcome(FILE *file, const fr_document *document)
@@ -219,16 +250,19 @@ static void write_notes(FILE *file, const fr_text *notes, const char *kind)
     fputs(separator[0] == ',' ? "\n  ]" : "]", file);
 }
 
-void fr_write_summary(FILE *file, const fr_document *document)
+void fr_write_summary(FILE *file, const fr_document *document, const fr_extremes *extremes)
 {
     fprintf(file, "{\n  \"format\": \"%s\"", fr_kind_name(document->kind));
     write_scan(file, &document->study.scan);
     write_cells(file, document);
+    write_quality(file, &document->model.mesh);
     if (document->kind == FR_RESULT)
         write_outcome(file, document);
     if (document->model.mesh.covers != NULL)
         write_cracks(file, document);
     write_figures(file, document);
+    if (extremes != NULL)
+        write_extremes(file, extremes, document->study.scan.dimension);
     write_notes(file, &document->study.notes, "assumption");
     write_notes(file, &document->study.notes, "warning");
     fputs("\n}\n", file);

@@ -2,9 +2,11 @@
 #ifndef FR_VIEW_TABLES_H
 #define FR_VIEW_TABLES_H
 
-#include "result/document.h"
+#include "view/extremes.h"
 
 void fr_write_curve(FILE *file, const fr_curve *curve);
-void fr_write_summary(FILE *file, const fr_document *document);
+
+/* `extremes` may be NULL. */
+void fr_write_summary(FILE *file, const fr_document *document, const fr_extremes *extremes);
 
 #endif

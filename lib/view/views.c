@@ -18,7 +18,8 @@ typedef struct {
     fr_fields chosen;
     fr_text stored; /* the steps that have fields, for a message */
     fr_vtk_series series;
-    fr_index restarts; /* of the analysis, before those steps */
+    fr_extremes extremes; /* without a field unless they are wanted */
+    fr_index restarts;    /* of the analysis, before those steps */
 } viewer;
 
 static fr_status read_words(viewer *state)
@@ -116,10 +117,16 @@ static fr_status show_fields(viewer *state, fr_document *document)
         FR_TRY(add_to_series(state, document, fields));
     if (views->vtk_folder != NULL)
         FR_TRY(fr_vtk_write_index(&state->series));
-    if (views->picture_path == NULL)
+    if (views->picture_path == NULL && !views->extremes)
         return FR_OK;
     FR_OWNED(fr_scene_free) fr_scene scene = {0};
     FR_TRY(fr_scene_open(&scene, document, fields));
+    /* Beside a picture, the field may be meant for that alone. */
+    const bool possible = fields != NULL && document->model.mesh.covers == NULL;
+    if (views->extremes && (possible || views->picture_path == NULL))
+        FR_TRY(fr_extremes_find(&state->extremes, &scene, state->field));
+    if (views->picture_path == NULL)
+        return FR_OK;
     return fr_draw_field(&scene, state->field != NULL ? state->field : fr_field_default(&scene),
                          state->cut, views->picture_path);
 }
@@ -127,7 +134,8 @@ static fr_status show_fields(viewer *state, fr_document *document)
 static fr_status make(viewer *state, fr_document *document, fr_reader *reader)
 {
     const fr_views *views = state->views;
-    const bool needs_fields = views->picture_path != NULL || views->vtk_folder != NULL;
+    const bool needs_fields =
+        views->picture_path != NULL || views->vtk_folder != NULL || views->extremes;
     FR_TRY(read_words(state));
     if (document->kind != FR_RESULT &&
         (views->curve != NULL || views->plot_path != NULL || views->step != NULL))
@@ -150,7 +158,8 @@ static fr_status make(viewer *state, fr_document *document, fr_reader *reader)
     if (views->curve != NULL)
         fr_write_curve(views->curve, &document->curve);
     if (views->summary != NULL)
-        fr_write_summary(views->summary, document);
+        fr_write_summary(views->summary, document,
+                         state->extremes.field != NULL ? &state->extremes : NULL);
     return FR_OK;
 }
 

@@ -14,6 +14,7 @@ typedef struct {
     const char *field;
     const char *step; /* a number, "peak" or "last" */
     const char *slice;
+    bool extremes; /* of `field`, in the summary */
 } fr_views;
 
 /* Checks the words before any input is read. */

@@ -3,20 +3,23 @@
 #include "base/memory.h"
 #include "stream/output.h"
 #include "view/piece_grid.h"
+#include "view/recovery.h"
 
 #include <errno.h>
 #include <stddef.h>
 #include <string.h>
 #include <sys/stat.h>
 
-enum { VTK_POLYGON = 7, VTK_QUAD = 9, VTK_HEXAHEDRON = 12, BUFFER = 3 * 1024 };
+enum { VTK_POLYGON = 7, VTK_QUAD = 9, VTK_HEXAHEDRON = 12, VTK_POLYHEDRON = 42, BUFFER = 3 * 1024 };
 
 /* One data array on its way out as base64. */
 typedef struct {
     FILE *file;
     unsigned char bytes[BUFFER];
     size_t count;
-    const fr_piece_grid *pieces; /* NULL without covers */
+    const fr_piece_grid *pieces;  /* NULL without covers */
+    const fr_recovered *stresses; /* NULL unless a result has cells that are not boxes */
+    bool polyhedra;               /* then all cells are, since some readers refuse a mixture */
 } encoder;
 
 static void flush_bytes(encoder *out)
@@ -80,11 +83,14 @@ static fr_index point_count(const fr_document *document)
 }
 
 static void put_vectors(encoder *out, const double *vectors, fr_index count, int dimension,
-                        const double *scale)
+                        const double *scale, const double *shift)
 {
     for (fr_index i = 0; i < count; i++)
         for (int axis = 0; axis < FR_AXES; axis++)
-            put(out, &(double){axis < dimension ? vectors[i * dimension + axis] * scale[axis] : 0},
+            put(out,
+                &(double){axis < dimension
+                              ? shift[axis] + vectors[i * dimension + axis] * scale[axis]
+                              : 0},
                 sizeof(double));
 }
 
@@ -95,7 +101,7 @@ static void write_points(encoder *out, const fr_scene *scene)
     fputs("<Points>\n", out->file);
     open_array(out, "Float64", "position", FR_AXES, point_count(document) * FR_AXES * 8);
     put_vectors(out, document->model.mesh.positions, document->model.mesh.node_count,
-                scan->dimension, scan->pixel);
+                scan->dimension, scan->pixel, scan->origin);
     fr_unit_box box;
     fr_unit_box_build(&box, 0, scan->dimension);
     for (fr_index cell = 0; cell < document->tree.count; cell++) {
@@ -105,28 +111,73 @@ static void write_points(encoder *out, const fr_scene *scene)
             double position[FR_AXES];
             for (int axis = 0; axis < FR_AXES; axis++)
                 position[axis] = corner[axis] + size * (box.nodes[node][axis] + 0.5);
-            put_vectors(out, position, 1, scan->dimension, scan->pixel);
+            put_vectors(out, position, 1, scan->dimension, scan->pixel, scan->origin);
         }
     }
     close_array(out);
     fputs("</Points>\n", out->file);
 }
 
+/* Follows the lines of a polygon, which may come in any order. */
+static int walk_polygon(const fr_shape *shape, const fr_id *nodes, int64_t *points)
+{
+    int32_t next[FR_MAX_POLYHEDRON_NODES] = {0};
+    for (int facet = 0; facet < shape->facet_count; facet++)
+        next[fr_shape_facet(shape, facet)[0]] = fr_shape_facet(shape, facet)[1];
+    for (int i = 0, node = shape->facet_nodes[0]; i < shape->facet_count; i++, node = next[node])
+        points[i] = nodes[node];
+    return shape->facet_count;
+}
+
 /* Polygons run through their hanging nodes; cubes have only their corners. */
-static int outline(const fr_document *document, fr_index cell, int64_t points[FR_MAX_FACETS])
+static int outline(const encoder *out, const fr_document *document, fr_index cell,
+                   int64_t points[FR_MAX_FACETS])
 {
     const fr_mesh *mesh = &document->model.mesh;
     const int corners = 1 << document->study.scan.dimension;
-    const bool polygon = mesh->dimension == 2;
     cell *= fr_max(1, mesh->parts);
-    const int count = polygon ? fr_mesh_shape(mesh, cell)->facet_count : corners;
+    if (mesh->dimension == 2)
+        return walk_polygon(fr_mesh_shape(mesh, cell), fr_lists_at(&mesh->cells, cell), points);
+    const int count = out->polyhedra ? fr_lists_length(&mesh->cells, cell) : corners;
     for (int i = 0; i < count; i++)
         points[i] =
-            document->kind == FR_TREE
-                ? cell * corners + i
-                : fr_lists_at(&mesh->cells,
-                              cell)[polygon ? fr_shape_facet(fr_mesh_shape(mesh, cell), i)[0] : i];
+            document->kind == FR_TREE ? cell * corners + i : fr_lists_at(&mesh->cells, cell)[i];
     return count;
+}
+
+static void write_faces(encoder *out, const fr_mesh *mesh)
+{
+    int64_t total = 0;
+    open_array(out, "Int64", "faceoffsets", 1, mesh->cells.count / mesh->parts * 8);
+    for (fr_index cell = 0; cell < mesh->cells.count; cell += mesh->parts) {
+        const fr_shape *shape = fr_mesh_shape(mesh, cell);
+        total += 1 + shape->facet_count + shape->facet_starts[shape->facet_count];
+        put(out, &total, sizeof total);
+    }
+    close_array(out);
+    open_array(out, "Int64", "faces", 1, total * 8);
+    for (fr_index cell = 0; cell < mesh->cells.count; cell += mesh->parts) {
+        const fr_shape *shape = fr_mesh_shape(mesh, cell);
+        put(out, &(int64_t){shape->facet_count}, sizeof(int64_t));
+        for (int facet = 0; facet < shape->facet_count; facet++) {
+            put(out, &(int64_t){fr_shape_facet_length(shape, facet)}, sizeof(int64_t));
+            for (int i = shape->facet_starts[facet]; i < shape->facet_starts[facet + 1]; i++)
+                put(out, &(int64_t){fr_lists_at(&mesh->cells, cell)[shape->facet_nodes[i]]},
+                    sizeof(int64_t));
+        }
+    }
+    close_array(out);
+}
+
+static uint8_t type_of(const encoder *out, const fr_document *document, fr_index cell)
+{
+    const fr_mesh *mesh = &document->model.mesh;
+    if (document->study.scan.dimension == 3)
+        return out->polyhedra ? VTK_POLYHEDRON : VTK_HEXAHEDRON;
+    if (document->kind == FR_TREE)
+        return VTK_QUAD;
+    const fr_shape *shape = fr_mesh_shape(mesh, cell * mesh->parts);
+    return shape->is_box && shape->node_count == 4 ? VTK_QUAD : VTK_POLYGON;
 }
 
 static void write_cells(encoder *out, const fr_scene *scene)
@@ -138,21 +189,20 @@ static void write_cells(encoder *out, const fr_scene *scene)
     fputs("<Cells>\n", out->file);
     open_array(out, "Int64", "offsets", 1, cells * 8);
     for (fr_index cell = 0; cell < cells; cell++) {
-        total += outline(document, cell, points);
+        total += outline(out, document, cell, points);
         put(out, &total, sizeof total);
     }
     close_array(out);
     open_array(out, "Int64", "connectivity", 1, total * 8);
     for (fr_index cell = 0; cell < cells; cell++)
-        put(out, points, (size_t)outline(document, cell, points) * sizeof *points);
+        put(out, points, (size_t)outline(out, document, cell, points) * sizeof *points);
     close_array(out);
     open_array(out, "UInt8", "types", 1, cells);
-    for (fr_index cell = 0; cell < cells; cell++) {
-        const int flat = outline(document, cell, points) == 4 ? VTK_QUAD : VTK_POLYGON;
-        put(out, &(uint8_t){(uint8_t)(document->study.scan.dimension == 3 ? VTK_HEXAHEDRON : flat)},
-            1);
-    }
+    for (fr_index cell = 0; cell < cells; cell++)
+        put(out, &(uint8_t){type_of(out, document, cell)}, 1);
     close_array(out);
+    if (out->polyhedra)
+        write_faces(out, &document->model.mesh);
     fputs("</Cells>\n", out->file);
 }
 
@@ -226,8 +276,13 @@ static void write_mesh(encoder *out, const fr_scene *scene)
         fputs("<PointData Vectors=\"displacement\">\n", out->file);
         open_array(out, "Float64", "displacement", FR_AXES, mesh->node_count * FR_AXES * 8);
         put_vectors(out, scene->fields->displacement, mesh->node_count, mesh->dimension,
-                    (const double[]){1, 1, 1});
+                    (const double[]){1, 1, 1}, (const double[]){0, 0, 0});
         close_array(out);
+        if (out->stresses != NULL) {
+            open_array(out, "Float64", "stress", FR_TENSOR, mesh->node_count * FR_TENSOR * 8);
+            put(out, out->stresses->tensors, (size_t)mesh->node_count * FR_TENSOR * 8);
+            close_array(out);
+        }
         fputs("</PointData>\n", out->file);
     }
 }
@@ -272,13 +327,22 @@ static fr_status open_file(fr_output *output, const char *folder, const char *na
 fr_status fr_vtk_add(fr_vtk_series *series, const fr_scene *scene)
 {
     const fr_index step = scene->fields != NULL ? scene->fields->step : 0;
-    const bool covered = scene->document->model.mesh.covers != NULL;
+    const fr_mesh *mesh = &scene->document->model.mesh;
+    const bool covered = mesh->covers != NULL;
+    const bool general = !fr_mesh_is_boxes(mesh);
+    FR_OWNED(fr_recovered_free) fr_recovered stresses = {0};
+    if (general && scene->fields != NULL)
+        FR_TRY(fr_recover(&stresses, scene,
+                          &(fr_field){.quantity = FR_OF_STRESS, .component = FR_VON_MISES}));
     FR_OWNED(fr_piece_grid_free) fr_piece_grid pieces = {0};
     if (covered)
         FR_TRY(fr_piece_grid_build(&pieces, scene));
     FR_OWNED(fr_output_free) fr_output output = {0};
     FR_TRY(open_file(&output, series->folder, step_name(step).digits, "UnstructuredGrid"));
-    encoder out = {.file = output.file, .pieces = covered ? &pieces : NULL};
+    encoder out = {.file = output.file,
+                   .pieces = covered ? &pieces : NULL,
+                   .stresses = stresses.tensors != NULL ? &stresses : NULL,
+                   .polyhedra = general && mesh->dimension == 3};
     write_grid(&out, scene);
     fputs("</VTKFile>\n", output.file);
     if (!FR_RESERVE(series->steps, series->capacity, series->count + 1))

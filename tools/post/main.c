@@ -12,8 +12,9 @@ static const fr_option options[] = {
     [PLOT] = {"plot", 0, "FILE", .help = "draw the load curve, as PNG", .use = FR_WRITES_FILE},
     [VTK] = {"vtk", 0, "DIR", .help = "write a VTU file for each stored step, and index.pvd"},
     [FIELD] = {"field", 0, "NAME",
-               .help = "for --png: damage, stress, stress-yy, strain, uy, phase, ..."},
-    [STEP] = {"step", 0, "N|peak|last", .help = "for --png, where last is the default, and --vtk"},
+               .help = "for --png and --summary: damage, stress, stress-yy, uy, ..."},
+    [STEP] = {"step", 0, "N|peak|last",
+              .help = "for --field, where last is the default, and --vtk"},
     [SLICE] = {"slice", 0, "AXIS[=MM]", .help = "for --png in 3D; the default is a middle plane"},
 };
 
@@ -35,14 +36,17 @@ static fr_status run(fr_invocation *call)
         return FR_FAIL(FR_BAD_USAGE,
                        "choose one of --curve, --summary, --text and --binary; the last "
                        "two take no other views and no settings");
-    if (given[PNG] == NULL && (given[FIELD] != NULL || given[SLICE] != NULL ||
-                               (given[STEP] != NULL && given[VTK] == NULL)))
-        return FR_FAIL(FR_BAD_USAGE, "--field, --step and --slice go with --png");
+    const bool extremes = given[SUMMARY] != NULL && given[FIELD] != NULL;
+    if (given[PNG] == NULL && ((given[FIELD] != NULL && !extremes) || given[SLICE] != NULL ||
+                               (given[STEP] != NULL && given[VTK] == NULL && !extremes)))
+        return FR_FAIL(
+            FR_BAD_USAGE,
+            "--field, --step and --slice go with --png; the first two also with --summary");
     if (converts)
         return convert(call);
 
-    fr_views views = {NULL,       NULL,         given[PNG],  given[PLOT],
-                      given[VTK], given[FIELD], given[STEP], given[SLICE]};
+    fr_views views = {NULL,         NULL,        given[PNG],   given[PLOT], given[VTK],
+                      given[FIELD], given[STEP], given[SLICE], extremes};
     FR_TRY(fr_views_check(&views));
     FR_TRY(fr_tool_open_output(call, false));
     if (given[CURVE] != NULL)

@@ -1,0 +1,19 @@
+/* Stresses and strains at the nodes. A cell holds its mean, which falls short of a peak on a
+ * surface, so each node takes a polynomial that is fitted to the cells of one phase around it. */
+#ifndef FR_VIEW_RECOVERY_H
+#define FR_VIEW_RECOVERY_H
+
+#include "view/field.h"
+
+/* Where phases meet, a node has a value in each. */
+typedef struct {
+    double (*tensors)[FR_TENSOR]; /* in the phase where the field is highest */
+    fr_range *ranges;             /* of the field, over the phases */
+} fr_recovered;
+
+/* The field is a stress or a strain, and the scene a result without covers. */
+fr_status fr_recover(fr_recovered *recovered, const fr_scene *scene, const fr_field *field);
+
+void fr_recovered_free(fr_recovered *recovered);
+
+#endif
