@@ -225,6 +225,8 @@ static const fr_key keys[] = {
 
     {"output", "fields", FR_RESULT, NUMBER(FR_WHOLE),
      .help = "steps whose fields are stored, besides the peak and the last"},
+
+    {"parameter", "value", FR_RESULT, TEXT, .help = "labels the run in a study's table"},
     {0},
 };
 

@@ -12,7 +12,7 @@
 
 enum { LONGEST_NAME = 250 };
 
-static const char named_sections[] = "shape phase fix move force pressure probe crack";
+static const char named_sections[] = "shape phase fix move force pressure probe crack parameter";
 
 /* The key of `section` nearest to `word`; with no section, a key of the nearest section. */
 static const fr_key *nearest(const char *section, const char *word)

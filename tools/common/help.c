@@ -48,7 +48,7 @@ void fr_tool_print_manual(const fr_tool *tool)
         putchar(toupper(*letter));
     printf(" 1 \"\" \"Fractree %s\" \"Fractree\"\n.SH NAME\n%s \\- %c", FR_VERSION, tool->name,
            tolower(tool->purpose[0]));
-    print_roff(tool->purpose + 1, strcspn(tool->purpose + 1, ".:,\n"));
+    print_roff(tool->purpose + 1, strcspn(tool->purpose + 1, ".\n"));
     printf("\n.SH SYNOPSIS\n.B %s\n[\\fIOPTIONS\\fR] [\\fI%s\\fR]\n", tool->name, tool->operand);
     print_between(".SH DESCRIPTION\n", tool->purpose,
                   "\n.PP\nIt reads its file argument or standard input, and talks on standard "

@@ -1,11 +1,12 @@
 #include "common/tool.h"
 
 #include "case/case_file.h"
+#include "pipeline/fingerprint.h"
 #include "view/preview.h"
 
 #include <unistd.h>
 
-enum { WRITE_CASE, PREVIEW, PNG };
+enum { WRITE_CASE, PREVIEW, PNG, FINGERPRINT };
 
 static const fr_option options[] = {
     [WRITE_CASE] = {"write-case", 0, "FILE",
@@ -14,6 +15,8 @@ static const fr_option options[] = {
                  .help = "print the size, histogram, thresholds and phases, not the tree"},
     [PNG] = {"png", 0, "FILE", .help = "preview, and draw the middle slice with its phases",
              .use = FR_WRITES_FILE},
+    [FINGERPRINT] = {"fingerprint", 0, NULL,
+                     .help = "print a checksum of what each stage depends on, for Make"},
 };
 
 static fr_status name_image(fr_invocation *call)
@@ -46,10 +49,22 @@ static fr_status preview(fr_invocation *call)
     return fr_preview_show(study, call->writer.file, call->values[PNG]);
 }
 
+static fr_status print_fingerprint(fr_invocation *call)
+{
+    if (call->values[WRITE_CASE] != NULL || call->values[PREVIEW] != NULL ||
+        call->values[PNG] != NULL)
+        return FR_FAIL(FR_BAD_USAGE, "--fingerprint goes with no other view");
+    FR_TRY(name_image(call));
+    FR_TRY(fr_tool_open_output(call, false));
+    return fr_fingerprint_write(call->writer.file, &call->document.study.settings);
+}
+
 static fr_status run(fr_invocation *call)
 {
     fr_document *document = &call->document;
     const char *case_path = call->values[WRITE_CASE];
+    if (call->values[FINGERPRINT] != NULL)
+        return print_fingerprint(call);
     if (call->values[PREVIEW] != NULL || call->values[PNG] != NULL)
         return preview(call);
     if (case_path != NULL && call->output_path != NULL)
