@@ -27,7 +27,20 @@ typedef struct {
         peak; /* the first row with the largest force, of either sign, that the scaled loads made */
 } fr_curve;
 
-enum { FR_MEMORY_SIZE = 24 };
+enum { FR_MEMORY_SIZE = 24, FR_POINT_COLUMNS = FR_TENSOR + 1 };
+
+/* With plasticity, the curve has this column after the probes. */
+#define FR_PLASTIC_COLUMN "max_plastic_strain"
+
+/* The means over a cell, with plasticity or finite strain. Stored as it is. */
+typedef struct {
+    double strain[FR_TENSOR];
+    double stress[FR_TENSOR];
+    double plastic[FR_TENSOR];
+    double equivalent; /* plastic strain */
+} fr_flow_row;
+
+enum { FR_FLOW_COLUMNS = sizeof(fr_flow_row) / sizeof(double) };
 
 typedef struct {
     fr_index step;
@@ -36,6 +49,9 @@ typedef struct {
     double *history;   /* of each cell; this and `damage` are NULL when nothing can damage */
     double *damage;
     double memory[FR_MEMORY_SIZE];
+    fr_flow_row *flow; /* of each cell; NULL without plasticity or finite strain */
+    double *points;    /* the states of their material points, to resume */
+    fr_index point_count;
 } fr_fields;
 
 /* Comes with each mesh after the first. */
@@ -76,6 +92,12 @@ static inline const double *fr_curve_row(const fr_curve *curve, fr_index step)
 static inline double fr_curve_tail(const fr_curve *curve, fr_index step, fr_tail_column column)
 {
     return fr_curve_row(curve, step)[curve->columns - FR_TAIL_COLUMNS + (int)column];
+}
+
+/* Only for a case with plasticity or finite strain. */
+static inline double fr_curve_plastic_strain(const fr_curve *curve, fr_index step)
+{
+    return fr_curve_row(curve, step)[curve->columns - FR_TAIL_COLUMNS - 1];
 }
 
 fr_index fr_curve_iterations(const fr_curve *curve);

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "case/places.h"
 #include "mesh/drawn.h"
+#include "material/hardening.h"
 
 #include <string.h>
 #include <strings.h>
@@ -109,6 +110,14 @@ static fr_status take_fields(fr_fields *fields, const fr_document *document, fr_
     FR_TRY(fr_bundle_take(bundle, "field.increment", FR_F64, &nodes, mesh->dimension,
                           &fields->increment));
     FR_TRY(fr_bundle_take_row(bundle, "field.memory", FR_F64, FR_MEMORY_SIZE, fields->memory));
+    if (fr_study_flows(&document->study))
+        FR_TRY(
+            fr_bundle_take(bundle, "field.flow", FR_F64, &cells, FR_FLOW_COLUMNS, &fields->flow));
+    if (fields->flow != NULL && fr_bundle_has(bundle, "field.points")) {
+        fields->point_count = FR_ANY_ROWS;
+        FR_TRY(fr_bundle_take(bundle, "field.points", FR_F64, &fields->point_count,
+                              FR_POINT_COLUMNS, &fields->points));
+    }
     if (!fr_bundle_has(bundle, "field.history"))
         return FR_OK;
     FR_TRY(fr_bundle_take(bundle, "field.history", FR_F64, &cells, 1, &fields->history));

@@ -53,6 +53,12 @@ static fr_status write_fields(fr_recorder *recorder, const fr_fields *fields)
         fr_writer_numbers(writer, "field.history", FR_F64, mesh->cells.count, 1, fields->history);
         fr_writer_numbers(writer, "field.damage", FR_F64, mesh->cells.count, 1, fields->damage);
     }
+    if (fields->flow != NULL)
+        fr_writer_numbers(writer, "field.flow", FR_F64, mesh->cells.count, FR_FLOW_COLUMNS,
+                          fields->flow);
+    if (fields->point_count > 0)
+        fr_writer_numbers(writer, "field.points", FR_F64, fields->point_count, FR_POINT_COLUMNS,
+                          fields->points);
     recorder->last_written = fields->step;
     return close_record(recorder, "pause");
 }
@@ -106,6 +112,22 @@ static bool keep_array(double **copy, const double *values, fr_index count)
     return values == NULL || *copy != NULL;
 }
 
+static bool keep_flow(fr_fields *copy, const fr_fields *fields, fr_index cells)
+{
+    if (fields->flow == NULL)
+        return true;
+    if (copy->flow == NULL && !FR_NEW(copy->flow, cells))
+        return false;
+    memcpy(copy->flow, fields->flow, (size_t)cells * sizeof *copy->flow);
+    if (copy->point_count != fields->point_count) {
+        free(copy->points);
+        copy->points = NULL;
+    }
+    copy->point_count = fields->point_count;
+    return fields->point_count == 0 ||
+           keep_array(&copy->points, fields->points, fields->point_count * FR_POINT_COLUMNS);
+}
+
 static fr_status keep_peak(fr_recorder *recorder, const fr_fields *fields)
 {
     const fr_mesh *mesh = &recorder->model->mesh;
@@ -116,7 +138,8 @@ static fr_status keep_peak(fr_recorder *recorder, const fr_fields *fields)
         keep_array(&peak->displacement, fields->displacement, fr_mesh_unknowns(mesh)) &&
         keep_array(&peak->increment, fields->increment, fr_mesh_unknowns(mesh)) &&
         keep_array(&peak->history, fields->history, mesh->cells.count) &&
-        keep_array(&peak->damage, fields->damage, mesh->cells.count);
+        keep_array(&peak->damage, fields->damage, mesh->cells.count) &&
+        keep_flow(peak, fields, mesh->cells.count);
     return recorder->peak_waits ? FR_OK : FR_NO_MEMORY;
 }
 
