@@ -4,6 +4,7 @@
 #include "path/adaptation.h"
 #include "path/crack_checks.h"
 #include "path/elastic.h"
+#include "path/flow_end.h"
 #include "path/growth.h"
 #include "path/tips.h"
 
@@ -54,8 +55,10 @@ static double guess_progress(const analysis *run)
     const fr_plan *plan = &run->problem.plan;
     const double steps = (double)fr_recorder_next_step(&run->journal.recorder) - 1;
     const double rising = 0.3 * fmax(steps, 0) / (steps + 10);
-    const double to_failure =
-        rising + (1 - rising) * (1 - share_of_peak(run)) / (1 - plan->failure);
+    const double to_failure = fmax(
+        rising + (1 - rising) * (1 - share_of_peak(run)) / (1 - plan->failure),
+        run->problem.flow != NULL && plan->ends_at_failure ? fr_flow_progress(&run->problem.path)
+                                                           : 0);
     if (plan->ends_at_failure)
         return run->problem.path.now.elastic == 0 && run->problem.path.now.direction != 0
                    ? to_failure
@@ -101,7 +104,10 @@ static fr_status check_hope(const analysis *run)
             "it has taken %d steps of its own choosing\n"
             "the material is very brittle for these cells: try a longer non-local length",
             MAX_FREE_STEPS);
-    if (!run->problem.plan.ends_at_failure)
+    /* Forces can drive a specimen that flows on for ever, short of their end. */
+    const bool drifts = run->problem.flow != NULL && !run->problem.flow->medium.finite &&
+                        ends_at_failure(run) && run->problem.flow->largest_strain > 0;
+    if (!run->problem.plan.ends_at_failure && !drifts)
         return FR_OK;
     const double span = fr_scan_span(scan, fr_scan_longest_axis(scan));
     if (fmax(largest_move(&run->problem.loading.displacements, run->problem.path.displacement),
@@ -109,8 +115,10 @@ static fr_status check_hope(const analysis *run)
         return FR_FAIL(
             FR_STOPPED,
             "the specimen has moved by its own size and still carries %.0f%% of its peak "
-            "force, so it will not fail\ngive [load] to, with control = auto",
-            100 * share_of_peak(run));
+            "force, so it will not fail\n%s",
+            100 * share_of_peak(run),
+            run->problem.plan.ends_at_failure ? "give [load] to, with control = auto"
+                                              : "give a smaller [load] to");
     return FR_OK;
 }
 
@@ -171,7 +179,8 @@ static fr_status advance(analysis *run)
 static fr_status resume(analysis *run, const fr_fields *checkpoint)
 {
     const fr_plan *plan = &run->problem.plan;
-    FR_TRY(fr_path_preload(&run->problem.path));
+    if (run->problem.flow == NULL)
+        FR_TRY(fr_path_preload(&run->problem.path));
     FR_TRY(fr_journal_restore(&run->journal, checkpoint));
     count_marks(run);
     const double guide = run->problem.path.now.point.guide;
@@ -214,6 +223,8 @@ static fr_status follow(analysis *run)
                         run->problem.path.now.point.guide);
             return FR_OK;
         }
+        if (run->problem.flow != NULL && fr_flow_has_ended(&run->problem.path, reason))
+            return FR_OK;
         FR_TRY(check_hope(run));
         FR_TRY(advance(run));
     }
@@ -271,6 +282,8 @@ static fr_status run_and_close(analysis *run, fr_reader *reader, const fr_writer
                     fr_message());
     if (run->problem.built)
         fr_path_check_crack(&run->problem.path);
+    if (run->problem.flow != NULL)
+        fr_flow_review(&run->problem.path);
     fr_adaptation_report(&run->adaptation);
     FR_TRY(record_tips(run));
     document->kind = FR_RESULT;
@@ -283,6 +296,7 @@ static fr_status run_and_close(analysis *run, fr_reader *reader, const fr_writer
 fr_status fr_analysis_run(fr_document *document, fr_reader *reader, const fr_writer *writer,
                           const fr_monitor *monitor)
 {
+    FR_TRY(fr_flow_check(&document->study));
     if (fr_study_section(&document->study, "growth") != NULL)
         return fr_growth_run(document, writer, monitor);
     FR_SCOPED analysis *run = NULL;

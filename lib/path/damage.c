@@ -65,13 +65,23 @@ static void take_strains(void *context, const fr_strain_chunk *chunk)
     }
 }
 
+void fr_damage_strain(fr_damage *damage, const double *displacement)
+{
+    fr_operator_strains(damage->cellwise, displacement, damage->strained, take_strains, damage);
+}
+
+void fr_damage_average(fr_damage *damage)
+{
+    for (int i = 0; i < damage->average_count; i++)
+        fr_average_apply(&damage->averages[i], damage->driving);
+}
+
 void fr_damage_drive(fr_damage *damage, const double *displacement)
 {
     if (!damage->possible)
         return;
-    fr_operator_strains(damage->cellwise, displacement, damage->strained, take_strains, damage);
-    for (int i = 0; i < damage->average_count; i++)
-        fr_average_apply(&damage->averages[i], damage->driving);
+    fr_damage_strain(damage, displacement);
+    fr_damage_average(damage);
     fr_cohesion_drive(damage, displacement);
 }
 
@@ -204,6 +214,11 @@ fr_damage_account fr_damage_assess(const fr_damage *damage, const double *displa
                                    double *energies)
 {
     fr_operator_energies(damage->cellwise, displacement, energies);
+    return fr_damage_account_for(damage, energies);
+}
+
+fr_damage_account fr_damage_account_for(const fr_damage *damage, const double *energies)
+{
     double stored[FR_SLICES];
     double dissipated[FR_SLICES];
 #pragma omp parallel for schedule(dynamic) if (damage->count > PARALLEL_CELLS)
@@ -254,6 +269,11 @@ void fr_damage_recall(fr_damage *damage, const double *displacement, double *ene
     fr_cohesion_accept(damage);
     fr_cohesion_close(damage, false);
     fr_operator_energies(damage->cellwise, displacement, energies);
+    fr_damage_remember(damage, energies);
+}
+
+void fr_damage_remember(fr_damage *damage, const double *energies)
+{
     for (fr_index cell = 0; damage->possible && cell < damage->count; cell++)
         remember(damage, cell, energies[cell]);
 }

@@ -40,6 +40,12 @@ typedef struct {
 fr_status fr_damage_create(fr_damage *damage, const fr_operator *cellwise,
                            const fr_cell_materials *materials, fr_study *study);
 
+/* The averages of [nonlocal] on the damage's cells, for a quantity that the `softening` phases
+ * have. The caller frees `count` of them, also after a failure. */
+fr_status fr_averages_build(fr_average averages[FR_MAX_PHASES], int *count,
+                            const bool softening[FR_MAX_PHASES], const fr_damage *damage,
+                            fr_study *study);
+
 /* Derives the damage and the scales from `history`. */
 void fr_damage_adopt_history(fr_damage *damage);
 
@@ -49,6 +55,10 @@ void fr_damage_freeze(fr_damage *damage);
 /* Finds the non-local strain of a displacement. It is proportional to the displacement, so the
  * functions below take a `stretch` that stands for scaling that displacement. */
 void fr_damage_drive(fr_damage *damage, const double *displacement);
+
+/* Its two halves: the local strains, and their averages. */
+void fr_damage_strain(fr_damage *damage, const double *displacement);
+void fr_damage_average(fr_damage *damage);
 
 /* The largest ratio of a cell's non-local strain to that at which its damage grows. */
 double fr_damage_loading(const fr_damage *damage);
@@ -82,12 +92,18 @@ typedef struct {
 fr_damage_account fr_damage_assess(const fr_damage *damage, const double *displacement,
                                    double *energies);
 
+/* The same from each cell's u' K u, or what stands for it. */
+fr_damage_account fr_damage_account_for(const fr_damage *damage, const double *energies);
+
 /* Makes the assessed trial the new history, and returns the largest damage. */
 double fr_damage_accept(fr_damage *damage, const double *energies);
 
 /* After fr_damage_adopt_history: takes this as the accepted displacement. `energies` is work space.
  */
 void fr_damage_recall(fr_damage *damage, const double *displacement, double *energies);
+
+/* Its last part, once the non-local strain and the energies are known. */
+void fr_damage_remember(fr_damage *damage, const double *energies);
 
 /* These three do for the joints what fr_damage_drive, _try or _forget_trial, and _accept leave. */
 void fr_cohesion_drive(fr_damage *damage, const double *displacement);

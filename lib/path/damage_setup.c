@@ -31,7 +31,8 @@ static fr_status build_average(fr_average *average, const fr_damage *damage,
 }
 
 /* A fracture energy is calibrated on a band that is free to spread. */
-static fr_status check_room(fr_damage *damage, const bool member[FR_MAX_PHASES], fr_study *study)
+static fr_status check_room(const fr_damage *damage, const bool member[FR_MAX_PHASES],
+                            fr_study *study)
 {
     const fr_mesh *mesh = damage->materials->mesh;
     FR_SCOPED double *share = NULL;
@@ -69,7 +70,9 @@ static fr_status check_room(fr_damage *damage, const bool member[FR_MAX_PHASES],
     return FR_OK;
 }
 
-static fr_status add_averages(fr_damage *damage, fr_study *study)
+fr_status fr_averages_build(fr_average averages[FR_MAX_PHASES], int *count,
+                            const bool softening[FR_MAX_PHASES], const fr_damage *damage,
+                            fr_study *study)
 {
     const fr_section *section = fr_study_section(study, "nonlocal");
     const across_rule rule = (across_rule)fr_section_choice(section, "across", ACROSS_DAMAGEABLE);
@@ -80,12 +83,11 @@ static fr_status add_averages(fr_damage *damage, fr_study *study)
     for (int group = 0; group < (rule == ACROSS_PHASE ? phases : 1); group++) {
         bool member[FR_MAX_PHASES] = {false};
         for (int phase = 0; phase < phases; phase++)
-            member[phase] =
-                rule == ACROSS_ALL || (damage->materials->phases[phase].law != FR_LAW_NONE &&
-                                       (rule == ACROSS_DAMAGEABLE || phase == group));
-        fr_average *average = &damage->averages[damage->average_count];
+            member[phase] = rule == ACROSS_ALL ||
+                            (softening[phase] && (rule == ACROSS_DAMAGEABLE || phase == group));
+        fr_average *average = &averages[*count];
         const fr_status status = build_average(average, damage, member, &rules);
-        damage->average_count += average->points != NULL;
+        *count += average->points != NULL;
         FR_TRY(status);
         FR_TRY(check_room(damage, member, study));
     }
@@ -138,7 +140,12 @@ fr_status fr_damage_create(fr_damage *damage, const fr_operator *cellwise,
     choose_measures(damage, study);
     fr_damage_adopt_history(damage);
     const bool averaged = damage->possible && cellwise->model->weights.scale.kind != FR_WEIGHT_NONE;
-    return averaged ? add_averages(damage, study) : FR_OK;
+    bool softening[FR_MAX_PHASES];
+    for (int phase = 0; phase < FR_MAX_PHASES; phase++)
+        softening[phase] = materials->phases[phase].law != FR_LAW_NONE;
+    return averaged ? fr_averages_build(damage->averages, &damage->average_count, softening, damage,
+                                        study)
+                    : FR_OK;
 }
 
 void fr_damage_free(fr_damage *damage)

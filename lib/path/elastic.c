@@ -9,15 +9,35 @@
 /* Once the constant loads cause damage, they grow by at most this share in a step. */
 #define PRELOAD_GROWTH 0.05
 
+/* Of an increment, as if it were the only load: the largest ratio of a strain to that at which
+ * damage grows or a point flows. */
+static double loading_rate(const fr_path *path)
+{
+    fr_damage *damage = &path->system->damage;
+    fr_damage_drive(damage, path->increment);
+    return fmax(fr_damage_loading(damage),
+                path->flow != NULL ? fr_medium_loading_rate(&path->flow->medium, path->increment)
+                                   : 0);
+}
+
+/* Makes the increment the elastic answer to these loads. */
+static fr_status answer_with_flow(fr_path *path, fr_load_level level)
+{
+    fr_flow_rest(path->flow, (fr_load_level){path->constant_level, path->now.point.factor},
+                 path->displacement);
+    return fr_flow_answer_exactly(path->flow, level, path->increment);
+}
+
 fr_status fr_path_preload(fr_path *path)
 {
     fr_system *system = path->system;
     path->constant_level = system->loading->has_constant ? 0 : 1;
     if (!system->loading->has_constant)
         return FR_OK;
-    FR_TRY(fr_system_solve_linear(system, (fr_load_level){1, 0}, path->increment));
-    fr_damage_drive(&system->damage, path->increment);
-    const double elastic = 1 / fmax(1, fr_damage_loading(&system->damage));
+    FR_TRY(path->flow != NULL
+               ? answer_with_flow(path, (fr_load_level){1, 0})
+               : fr_system_solve_linear(system, (fr_load_level){1, 0}, path->increment));
+    const double elastic = 1 / fmax(1, loading_rate(path));
     double last = 1;
     for (double length = elastic; path->constant_level < 1;) {
         const double level = fmin(1, path->constant_level + length);
@@ -25,7 +45,8 @@ fr_status fr_path_preload(fr_path *path)
         fr_trial trial = fr_path_predict(path, length / last);
         trial.level = (fr_load_level){level, 0};
         trial.patient = true;
-        FR_TRY(fr_equilibrium_find(system, &trial));
+        FR_TRY(path->flow != NULL ? fr_flow_find(path->flow, &trial)
+                                  : fr_equilibrium_find(system, &trial));
         if (trial.converged) {
             const fr_outcome outcome = fr_path_assess(path, &trial);
             fr_path_accept(path, &outcome);
@@ -42,23 +63,28 @@ fr_status fr_path_preload(fr_path *path)
 
 static double excess_at(const fr_path *path, double ratio)
 {
-    fr_damage_drive(&path->system->damage, fr_path_predict(path, ratio).displacement);
+    const double *displacement = fr_path_predict(path, ratio).displacement;
+    if (path->flow != NULL)
+        return fr_flow_loading(path->flow, displacement) - 1;
+    fr_damage_drive(&path->system->damage, displacement);
     return fr_damage_loading(&path->system->damage) - 1;
 }
 
-/* How many increments fit before damage grows. The loading is convex along the way, so secants
- * from beyond that point close in on it. */
+/* How many increments fit before damage grows or a point flows. The loading is convex along the
+ * way, so secants from beyond that point close in on it. */
 static double elastic_range(const fr_path *path, double typical_move)
 {
     const fr_scan *scan = &path->study->scan;
-    fr_damage *damage = &path->system->damage;
-    fr_damage_drive(damage, path->increment);
-    const double rate = fr_damage_loading(damage);
+    const double rate = loading_rate(path);
     /* What needs a move of many times the specimen's size is rounding, not strain. */
     if (!(rate * 10 * fr_scan_span(scan, fr_scan_longest_axis(scan)) > typical_move))
         return INFINITY;
-    double far = 4 / rate + 2 * fabs(path->now.point.factor);
+    /* At finite strain the increment holds only for a short way. */
+    const bool finite = path->flow != NULL && path->flow->medium.finite;
+    double far = finite ? 2.5 / rate : 4 / rate + 2 * fabs(path->now.point.factor);
     double far_excess = excess_at(path, far);
+    if (finite && far_excess <= 0)
+        return far;
     for (int round = 0; round < 30 && far_excess <= 0; round++)
         far_excess = excess_at(path, far *= 2);
     double near = 0.999 * far;
@@ -89,6 +115,8 @@ static fr_status find_direction(fr_path *path, double direction)
 {
     enum { MOST_ROUNDS = 20 };
     fr_system *system = path->system;
+    if (path->flow != NULL)
+        return answer_with_flow(path, (fr_load_level){0, direction});
     bool changed = true;
     for (int round = 0; changed && round < MOST_ROUNDS; round++) {
         FR_TRY(fr_system_return_to_accepted(system));
@@ -154,7 +182,8 @@ fr_status fr_path_freeze_if_parted(fr_path *path)
     const fr_plan *plan = path->plan;
     const fr_path_memory *now = &path->now;
     if (!system->damage.possible || system->damage.frozen || !system->loading->moves ||
-        system->loading->has_constant || plan->ends_at_failure || plan->probe != NULL)
+        system->loading->has_constant || plan->ends_at_failure || plan->probe != NULL ||
+        path->flow != NULL)
         return FR_OK;
     double furthest = 0;
     for (int leg = 0; leg < plan->ends.count; leg++)

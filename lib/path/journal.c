@@ -16,7 +16,13 @@ fr_status fr_journal_begin(fr_journal *journal, fr_path *path, const fr_model *m
 {
     journal->path = path;
     journal->recorder = (fr_recorder){.writer = writer, .model = model, .study = path->study};
-    FR_TRY(fr_recorder_begin(&journal->recorder, &path->system->loading->probe_names));
+    const fr_text *probes = &path->system->loading->probe_names;
+    FR_OWNED(fr_text_free) fr_text names = {0};
+    fr_text_add_bytes(&names, fr_text_string(probes), probes->length);
+    if (path->flow != NULL)
+        fr_text_pack(&names, FR_PLASTIC_COLUMN);
+    FR_TRY(fr_text_status(&names));
+    FR_TRY(fr_recorder_begin(&journal->recorder, &names));
     return FR_NEW(journal->row, journal->recorder.curve.columns) ? FR_OK : FR_NO_MEMORY;
 }
 
@@ -69,7 +75,10 @@ fr_status fr_journal_copy(fr_journal *journal, fr_document *earlier, fr_reader *
 static fr_status forget_the_rest(fr_path *path)
 {
     path->idle_steps = 0;
-    return fr_system_return_to_accepted(path->system);
+    if (path->flow == NULL)
+        return fr_system_return_to_accepted(path->system);
+    fr_flow_forget(path->flow);
+    return FR_OK;
 }
 
 fr_status fr_journal_restore(fr_journal *journal, const fr_fields *checkpoint)
@@ -86,8 +95,13 @@ fr_status fr_journal_restore(fr_journal *journal, const fr_fields *checkpoint)
     if (damage->possible)
         fr_vector_copy(damage->history, checkpoint->history, damage->count);
     fr_damage_adopt_history(damage);
-    fr_damage_recall(damage, path->displacement, system->correction);
-    fr_system_residual(system, (fr_load_level){1, path->now.point.factor}, path->displacement);
+    if (path->flow != NULL) {
+        path->constant_level = 1;
+        FR_TRY(fr_flow_restore(path->flow, checkpoint, path->displacement, path->now.point.factor));
+    } else {
+        fr_damage_recall(damage, path->displacement, system->correction);
+        fr_system_residual(system, (fr_load_level){1, path->now.point.factor}, path->displacement);
+    }
     fr_vector_copy(path->reactions, system->reactions, system->loading->held.count);
 
     journal->solves_recorded = system->solves;
@@ -98,8 +112,16 @@ fr_status fr_journal_restore(fr_journal *journal, const fr_fields *checkpoint)
 static fr_fields fields_of(const fr_path *path, fr_index step)
 {
     const fr_damage *damage = &path->system->damage;
-    fr_fields fields = {step, path->displacement, path->increment, damage->history, damage->damage,
-                        {0}};
+    fr_fields fields = {.step = step,
+                        .displacement = path->displacement,
+                        .increment = path->increment,
+                        .history = damage->history,
+                        .damage = damage->damage};
+    if (path->flow != NULL) {
+        fields.flow = path->flow->table;
+        fields.points = path->flow->points;
+        fields.point_count = path->flow->point_count;
+    }
     memcpy(fields.memory, &path->now, sizeof path->now);
     return fields;
 }
@@ -138,7 +160,9 @@ fr_status fr_journal_record(fr_journal *journal, double progress)
     for (int probe = 0; probe < loading->probe_count; probe++)
         row[FR_HEAD_COLUMNS + probe] =
             fr_load_terms_dot(&loading->probes[probe], path->displacement);
-    double *tail = row + FR_HEAD_COLUMNS + loading->probe_count;
+    double *tail = row + journal->recorder.curve.columns - FR_TAIL_COLUMNS;
+    if (path->flow != NULL)
+        tail[-1] = path->flow->largest_strain;
     tail[FR_WORK] = path->now.work;
     tail[FR_STORED] = path->now.stored;
     tail[FR_DISSIPATED] = path->now.dissipated;

@@ -1,5 +1,7 @@
 #include "path/plan.h"
 
+#include "material/hardening.h"
+
 #include <math.h>
 #include <strings.h>
 
@@ -62,10 +64,11 @@ static fr_status check(const fr_plan *plan)
     return FR_OK;
 }
 
-fr_status fr_plan_read(fr_plan *plan, const fr_loading *loading, bool can_damage, fr_study *study)
+fr_status fr_plan_read(fr_plan *plan, const fr_loading *loading, fr_prospect prospect,
+                       fr_study *study)
 {
     const bool grows = fr_study_section(study, "growth") != NULL;
-    if (!can_damage && !grows)
+    if (prospect == FR_STAYS_ELASTIC && !grows)
         FR_TRY(assume_end(loading, study));
     const fr_section *load = fr_study_section(study, "load");
     const bool has_end = fr_section_has(load, "to");
@@ -77,7 +80,9 @@ fr_status fr_plan_read(fr_plan *plan, const fr_loading *loading, bool can_damage
                       .failure = fr_section_number(load, "failure", DEFAULT_FAILURE)};
     fr_section_numbers(load, "to", &plan->ends);
     plan->legs = plan->ends.count * (fr_index)fr_section_number(load, "cycles", 1);
-    plan->ends_at_failure = can_damage && (!has_end || plan->control == FR_CONTROL_ARC_LENGTH);
+    plan->ends_at_failure = prospect == FR_SOFTENS
+                                ? !has_end || plan->control == FR_CONTROL_ARC_LENGTH
+                                : prospect == FR_YIELDS && !has_end;
     FR_TRY(choose_probe(plan, loading, load));
     FR_TRY(check(plan));
     if (plan->method == FR_METHOD_EXPLICIT)
@@ -86,7 +91,11 @@ fr_status fr_plan_read(fr_plan *plan, const fr_loading *loading, bool can_damage
         fr_study_note(study, FR_NOTE, "[load] steps and cycles have no effect without to");
     if (has_end && grows)
         fr_study_note(study, FR_NOTE, "[load] to has no effect with [growth]");
-    if (!has_end && !grows)
+    if (!has_end && prospect == FR_YIELDS)
+        fr_study_note(study, FR_ASSUMPTION, "that the run ends when %s ([load] has no 'to')",
+                      fr_study_has_finite_strain(study) ? "the force has passed its maximum"
+                                                        : "the specimen has yielded");
+    else if (!has_end && !grows)
         fr_study_note(
             study, FR_ASSUMPTION,
             "that the run ends when the force is below %g%% of its peak ([load] has no 'to')",

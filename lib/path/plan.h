@@ -14,6 +14,9 @@ typedef enum {
 
 typedef enum { FR_METHOD_AUTO, FR_METHOD_MODIFIED_NEWTON, FR_METHOD_EXPLICIT } fr_method;
 
+/* The most that can happen to the specimen. */
+typedef enum { FR_STAYS_ELASTIC, FR_YIELDS, FR_SOFTENS } fr_prospect;
+
 typedef struct {
     fr_control control;
     fr_method method;
@@ -26,7 +29,8 @@ typedef struct {
     bool ends_at_failure;
 } fr_plan;
 
-fr_status fr_plan_read(fr_plan *plan, const fr_loading *loading, bool can_damage, fr_study *study);
+fr_status fr_plan_read(fr_plan *plan, const fr_loading *loading, fr_prospect prospect,
+                       fr_study *study);
 
 static inline fr_index fr_plan_marks(const fr_plan *plan)
 {

@@ -101,10 +101,16 @@ static fr_status build_equations(fr_problem *problem, fr_study *study)
 {
     problem->system.loading = &problem->loading;
     problem->system.interrupted = problem->interrupted;
-    FR_TRY(fr_system_create(&problem->system, &problem->document->model, &problem->materials, study,
-                            problem->plan.method != FR_METHOD_AUTO));
+    const fr_model *model = &problem->document->model;
+    if (fr_study_flows(study) && !FR_NEW(problem->flow, 1))
+        return FR_NO_MEMORY;
+    FR_TRY(problem->flow != NULL
+               ? fr_flow_create(problem->flow, &problem->system, model, &problem->materials, study)
+               : fr_system_create(&problem->system, model, &problem->materials, study,
+                                  problem->plan.method != FR_METHOD_AUTO));
     FR_TRY(fr_path_create(&problem->path, &problem->system, &problem->plan,
                           &problem->document->study));
+    problem->path.flow = problem->flow;
     problem->built = true;
     return FR_OK;
 }
@@ -117,7 +123,7 @@ static void warn_of_locking(const fr_material *phases, fr_study *study)
         return;
     int number = 0;
     FR_EACH_SECTION (phase, &study->settings, "phase")
-        if (phases[number++].poisson > most)
+        if (phases[number++].poisson > most && !fr_medium_takes_mean_dilatation(study, phase))
             fr_study_note(study, FR_WARNING,
                           "%s is nearly incompressible, so its cells can lock and be far too "
                           "stiff; compare with smaller cells",
@@ -137,7 +143,8 @@ fr_status fr_problem_create(fr_problem *problem)
     FR_TRY(build_loading(problem, study));
     FR_TRY(remember_pins(problem, &document->model.mesh));
     FR_TRY(build_materials(problem, study));
-    FR_TRY(fr_plan_read(&problem->plan, loading, problem->materials.can_damage, study));
+    FR_TRY(
+        fr_plan_read(&problem->plan, loading, fr_flow_prospect(&problem->materials, study), study));
     problem->guide = problem->plan.probe != NULL ? problem->plan.probe - loading->probes : FR_NONE;
     if (document->kind != FR_RESULT) {
         warn_of_locking(problem->materials.phases, study);
@@ -149,6 +156,10 @@ fr_status fr_problem_create(fr_problem *problem)
 void fr_problem_leave_mesh(fr_problem *problem)
 {
     fr_path_free(&problem->path);
+    if (problem->flow != NULL)
+        fr_flow_free(problem->flow);
+    free(problem->flow);
+    problem->flow = NULL;
     fr_system_free(&problem->system);
     fr_loading_free(&problem->loading);
     fr_cell_materials_free(&problem->materials);

@@ -18,6 +18,7 @@ typedef struct {
     fr_loading loading;
     fr_plan plan;
     fr_system system;
+    fr_flow *flow; /* owned; NULL without plasticity or finite strain */
     fr_path path;
     bool built;     /* false between two meshes */
     fr_index guide; /* the number of the plan's probe */

@@ -48,6 +48,8 @@ fr_trial fr_path_predict(const fr_path *path, double ratio)
 
 fr_status fr_path_solve(const fr_path *path, fr_trial *trial)
 {
+    if (path->flow != NULL)
+        return fr_flow_find(path->flow, trial);
     if (path->plan->method == FR_METHOD_AUTO || !path->system->damage.possible)
         return fr_equilibrium_find(path->system, trial);
     return path->plan->method == FR_METHOD_EXPLICIT ? fr_explicit_find(path->system, trial)
@@ -79,7 +81,8 @@ static double work_of_step(const fr_path *path, fr_load_level level)
                   term->scaled * (path->now.point.factor + level.factor)) *
                  (path->trial[term->unknown] - path->displacement[term->unknown]);
     }
-    return twice / 2;
+    return twice / 2 +
+           (path->flow != NULL ? fr_flow_surface_work(path->flow, path->displacement) : 0);
 }
 
 fr_outcome fr_path_assess(const fr_path *path, const fr_trial *trial)
@@ -87,7 +90,9 @@ fr_outcome fr_path_assess(const fr_path *path, const fr_trial *trial)
     fr_system *system = path->system;
     fr_outcome outcome = {trial->level, fr_path_point_of(path, trial->level.factor, path->trial),
                           work_of_step(path, trial->level),
-                          fr_damage_assess(&system->damage, path->trial, system->correction),
+                          path->flow != NULL
+                              ? fr_flow_assess(path->flow, path->trial)
+                              : fr_damage_assess(&system->damage, path->trial, system->correction),
                           trial->error};
     if (trial->constraint == FR_AT_PROBE)
         outcome.point.guide = trial->target;
@@ -104,6 +109,8 @@ void fr_path_accept(fr_path *path, const fr_outcome *outcome)
     path->displacement = accepted;
     fr_vector_copy(path->reactions, system->reactions, system->loading->held.count);
     path->largest_damage = fr_damage_accept(&system->damage, system->correction);
+    if (path->flow != NULL)
+        fr_flow_accept(path->flow, accepted);
     path->constant_level = outcome->level.constant;
     path->error = outcome->error;
 

@@ -2,8 +2,7 @@
 #ifndef FR_PATH_STATE_H
 #define FR_PATH_STATE_H
 
-#include "path/equilibrium.h"
-#include "path/plan.h"
+#include "path/flow.h"
 
 /* A point on the curve, or the difference of two. */
 typedef struct {
@@ -38,6 +37,7 @@ typedef struct {
     fr_system *system; /* these three are borrowed */
     const fr_plan *plan;
     fr_study *study;
+    fr_flow *flow; /* borrowed; if set, it has the equations */
     fr_path_memory now;
     double constant_level;
     double largest_damage;

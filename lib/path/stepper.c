@@ -67,9 +67,25 @@ static verdict judge(const fr_path *path, const fr_trial *trial, double ratio)
     return result;
 }
 
+/* Only softening and necking can turn the load's own displacement back. */
+static fr_status flow_along_arc(const fr_path *path, fr_trial *trial)
+{
+    const fr_path_memory *now = &path->now;
+    const bool may_snap = path->flow->softens ||
+                          (path->flow->medium.finite && now->change.force * now->direction < 0);
+    trial->target = may_snap ? fr_flow_growth(path->flow, trial->displacement) : 0;
+    trial->constraint = trial->target > 0              ? FR_AT_GROWTH
+                        : path->system->loading->moves ? FR_AT_FACTOR
+                                                       : FR_ON_PLANE;
+    const bool unloads = !(trial->target > 0) && now->change.displacement * now->direction <= 0;
+    return unloads ? FR_OK : fr_path_solve(path, trial);
+}
+
 /* Goes as far as the prediction: in dissipated energy, or for the thesis's method in length. */
 static fr_status solve_along_arc(const fr_path *path, fr_trial *trial)
 {
+    if (path->flow != NULL)
+        return flow_along_arc(path, trial);
     fr_damage *damage = &path->system->damage;
     fr_damage_drive(damage, trial->displacement);
     trial->target = fr_damage_growth(damage, 1);
@@ -243,7 +259,7 @@ static fr_status step_within_limit(fr_path *path, double mark, bool *taken)
     const bool only_marks = takes_only_marks(path->plan);
     if (!isfinite(mark) && fabs(limit) == DBL_MAX)
         return FR_FAIL(FR_STOPPED,
-                       "this load strains nothing that can damage, so the specimen never "
+                       "this load strains nothing that can damage or yield, so the specimen never "
                        "fails\ngive [load] to");
     const bool to_mark = (limit - mark) * now->direction >= -1e-6 * fabs(limit);
     *taken = to_mark ||
@@ -282,6 +298,10 @@ fr_status fr_path_step(fr_path *path, double mark, fr_veto *veto)
         if (taken)
             return FR_OK;
     }
+    if (path->flow != NULL && !path->flow->softens)
+        return fr_path_give_up(path, "no step converged, however short\n"
+                                     "if cells are badly distorted, use a smaller [load] to; else "
+                                     "try another [solver] tolerance");
     return fr_path_give_up(
         path, "no step converged, however short\n"
               "try finer cells, a longer non-local length or another [solver] tolerance");

@@ -37,17 +37,30 @@ static double peak_bytes(const fr_mesh *mesh, bool can_damage, const fr_study *s
            (double)fr_lists_total(&mesh->cells) * sizeof(fr_id);
 }
 
+fr_status fr_system_create_equations(fr_system *system, const fr_model *model,
+                                     const fr_cell_materials *materials, fr_study *study)
+{
+    const fr_section *solver = fr_study_section(study, "solver");
+    system->unknowns = fr_mesh_unknowns(&model->mesh);
+    system->tolerance = fr_section_number(solver, "tolerance", DEFAULT_TOLERANCE);
+    FR_TRY(fr_operator_build(&system->cellwise, model,
+                             (fr_kernel)fr_section_choice(solver, "kernel", FR_KERNEL_AUTO)));
+    FR_TRY(fr_damage_create(&system->damage, &system->cellwise, materials, study));
+    /* `correction` doubles as work space for a number on each cell. */
+    if (!FR_NEW(system->residual, system->unknowns) ||
+        !FR_NEW(system->correction, fr_max(system->unknowns, system->damage.count)) ||
+        !FR_NEW(system->reactions, system->loading->displacements.count))
+        return FR_NO_MEMORY;
+    return FR_OK;
+}
+
 fr_status fr_system_create(fr_system *system, const fr_model *model,
                            const fr_cell_materials *materials, fr_study *study, bool exact_solves)
 {
     const fr_section *solver = fr_study_section(study, "solver");
     FR_TRY(fr_study_check_memory(study, "the solve",
                                  peak_bytes(&model->mesh, materials->can_damage, study)));
-    system->unknowns = fr_mesh_unknowns(&model->mesh);
-    system->tolerance = fr_section_number(solver, "tolerance", DEFAULT_TOLERANCE);
-    FR_TRY(fr_operator_build(&system->cellwise, model,
-                             (fr_kernel)fr_section_choice(solver, "kernel", FR_KERNEL_AUTO)));
-    FR_TRY(fr_damage_create(&system->damage, &system->cellwise, materials, study));
+    FR_TRY(fr_system_create_equations(system, model, materials, study));
     fr_linear_method linear = (fr_linear_method)fr_section_choice(solver, "linear", FR_LINEAR_AUTO);
     if (linear == FR_LINEAR_MULTIGRID && model->mesh.covers != NULL)
         return FR_REFUSE("[solver] linear = multigrid does not work on covers\nuse direct or auto");
@@ -60,11 +73,6 @@ fr_status fr_system_create(fr_system *system, const fr_model *model,
     }
     FR_TRY(fr_approximate_create(&system->approximate, linear, &system->cellwise,
                                  &system->loading->held));
-    /* `correction` doubles as work space for a number on each cell. */
-    if (!FR_NEW(system->residual, system->unknowns) ||
-        !FR_NEW(system->correction, fr_max(system->unknowns, system->damage.count)) ||
-        !FR_NEW(system->reactions, system->loading->displacements.count))
-        return FR_NO_MEMORY;
     if (system->damage.possible) {
         FR_TRY(
             fr_anderson_create(&system->anderson, system->unknowns, depth_for(system->unknowns)));
@@ -112,9 +120,15 @@ static void measure_loads(fr_system *system, fr_load_level level)
 
 double fr_system_residual(fr_system *system, fr_load_level level, const double *displacement)
 {
+    fr_operator_forces(&system->cellwise, system->damage.scales, -1, displacement,
+                       system->residual);
+    return fr_system_balance(system, level);
+}
+
+double fr_system_balance(fr_system *system, fr_load_level level)
+{
     const fr_loading *loading = system->loading;
     double *residual = system->residual;
-    fr_operator_forces(&system->cellwise, system->damage.scales, -1, displacement, residual);
     for (fr_index i = 0; i < loading->forces.count; i++)
         residual[loading->forces.items[i].unknown] += term_value(&loading->forces.items[i], level);
     for (fr_index i = 0; i < loading->held.count; i++) {
@@ -169,7 +183,7 @@ fr_status fr_system_renew(fr_system *system)
     return system->approximate.renew(system->approximate.state, scales);
 }
 
-static void swap_solves(fr_system *system)
+void fr_system_swap_solves(fr_system *system)
 {
     const fr_approximate idle = system->idle;
     system->idle = system->approximate;
@@ -187,7 +201,7 @@ fr_status fr_system_turn_to_factor(fr_system *system)
             return status;
         }
     }
-    swap_solves(system);
+    fr_system_swap_solves(system);
     return fr_system_renew(system);
 }
 
@@ -199,7 +213,7 @@ fr_status fr_system_return_to_accepted(fr_system *system)
     if (!system->damage.possible)
         return FR_OK;
     if (system->factored)
-        swap_solves(system);
+        fr_system_swap_solves(system);
     else if (fr_system_staleness(system) <= 1 + 1e-6)
         return FR_OK;
     return fr_system_renew(system);
@@ -256,8 +270,11 @@ fr_status fr_system_solve_linear(fr_system *system, fr_load_level level, double 
             !fr_system_interrupted(system))
             FR_TRY(fr_system_turn_to_factor(system));
     }
-    if (error <= system->tolerance)
-        return FR_OK;
+    return error <= system->tolerance ? FR_OK : fr_system_fail_elastic(system, error);
+}
+
+fr_status fr_system_fail_elastic(const fr_system *system, double error)
+{
     if (fr_system_interrupted(system))
         return FR_FAIL(FR_STOPPED, "it was interrupted");
     return FR_FAIL(FR_STOPPED,

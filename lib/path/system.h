@@ -45,12 +45,19 @@ typedef struct {
 fr_status fr_system_create(fr_system *system, const fr_model *model,
                            const fr_cell_materials *materials, fr_study *study, bool exact_solves);
 
+/* Its first part, which leaves out the approximate solve and Anderson's method. */
+fr_status fr_system_create_equations(fr_system *system, const fr_model *model,
+                                     const fr_cell_materials *materials, fr_study *study);
+
 /* Writes the prescribed displacements into the vector. */
 void fr_system_prescribe(const fr_system *system, fr_load_level level, double *displacement);
 
 /* Finds the out-of-balance forces for the current scales, and returns their norm over that of the
  * loads and reactions. */
 double fr_system_residual(fr_system *system, fr_load_level level, const double *displacement);
+
+/* The same, once `residual` holds the cells' forces, reversed. */
+double fr_system_balance(fr_system *system, fr_load_level level);
 
 /* Scales the reactions as if the displacement had been scaled, and returns the relative residual
  * then. */
@@ -69,6 +76,8 @@ static inline bool fr_system_can_factor(const fr_system *system)
 /* Solves with a factor instead of multigrid, until the system next returns to an accepted step. */
 fr_status fr_system_turn_to_factor(fr_system *system);
 
+void fr_system_swap_solves(fr_system *system);
+
 /* Forgets any trial, and renews the approximate solve for the last accepted step. */
 fr_status fr_system_return_to_accepted(fr_system *system);
 
@@ -83,6 +92,9 @@ fr_status fr_system_solve_linear(fr_system *system, fr_load_level level, double 
  * exact as a multiple near `typical_factor` needs; 0 asks for the full tolerance. */
 fr_status fr_system_solve_unit(fr_system *system, double sign, double typical_factor,
                                double *displacement);
+
+/* FR_STOPPED, for an elastic solve that ended with this relative residual. */
+fr_status fr_system_fail_elastic(const fr_system *system, double error);
 
 static inline bool fr_system_interrupted(const fr_system *system)
 {
