@@ -26,6 +26,13 @@ static const fr_field known[] = {
     {"strain-xy", "Strain xy", FR_OF_STRAIN, 3},
     {"strain-yz", "Strain yz", FR_OF_STRAIN, 4},
     {"strain-xz", "Strain xz", FR_OF_STRAIN, 5},
+    {"plastic-strain", "Equivalent plastic strain", FR_OF_FLOW, 0},
+    {"plastic-strain-xx", "Plastic strain xx", FR_OF_PLASTIC_STRAIN, 0},
+    {"plastic-strain-yy", "Plastic strain yy", FR_OF_PLASTIC_STRAIN, 1},
+    {"plastic-strain-zz", "Plastic strain zz", FR_OF_PLASTIC_STRAIN, 2},
+    {"plastic-strain-xy", "Plastic strain xy", FR_OF_PLASTIC_STRAIN, 3},
+    {"plastic-strain-yz", "Plastic strain yz", FR_OF_PLASTIC_STRAIN, 4},
+    {"plastic-strain-xz", "Plastic strain xz", FR_OF_PLASTIC_STRAIN, 5},
     {"history", "Largest non-local strain so far", FR_OF_HISTORY, 0},
     {"displacement", "Displacement, mm", FR_OF_DISPLACEMENT, FR_MAGNITUDE},
     {"ux", "Displacement x, mm", FR_OF_DISPLACEMENT, 0},
@@ -48,6 +55,10 @@ fr_status fr_field_find(const fr_field **field, const char *name)
 
 const fr_field *fr_field_default(const fr_scene *scene)
 {
+    const fr_field *field = NULL;
+    if (scene->fields != NULL && scene->fields->damage == NULL && scene->fields->point_count > 0 &&
+        fr_field_find(&field, "plastic-strain") == FR_OK)
+        return field;
     return &known[scene->fields == NULL ? 0 : scene->fields->damage != NULL ? 1 : 2];
 }
 
@@ -123,6 +134,24 @@ static void find_stress(const fr_scene *scene, fr_index cell, double stress[FR_T
         stress[i] *= 1 - scene->fields->damage[cell];
 }
 
+/* With plasticity they do not follow from the displacement. */
+static void find_tensor(const fr_scene *scene, fr_quantity quantity, fr_index cell,
+                        double values[FR_TENSOR])
+{
+    if (scene->fields->flow != NULL) {
+        const fr_flow_row *row = &scene->fields->flow[cell];
+        memcpy(values,
+               quantity == FR_OF_STRAIN   ? row->strain
+               : quantity == FR_OF_STRESS ? row->stress
+                                          : row->plastic,
+               sizeof row->strain);
+    } else if (quantity == FR_OF_STRAIN) {
+        fr_model_strain(&scene->document->model, cell, scene->fields->displacement, values);
+    } else if (quantity == FR_OF_STRESS) {
+        find_stress(scene, cell, values);
+    }
+}
+
 int fr_scene_quantity(const fr_scene *scene, fr_quantity quantity, fr_index cell,
                       double values[FR_TENSOR])
 {
@@ -147,11 +176,11 @@ int fr_scene_quantity(const fr_scene *scene, fr_quantity quantity, fr_index cell
         (document->model.mesh.covers != NULL ? piece_displacement : mean_displacement)(scene, cell,
                                                                                        values);
         return FR_AXES;
-    case FR_OF_STRAIN:
-        fr_model_strain(&document->model, cell, fields->displacement, values);
-        return FR_TENSOR;
+    case FR_OF_FLOW:
+        values[0] = fields->flow != NULL ? fields->flow[cell].equivalent : 0;
+        return 1;
     default:
-        find_stress(scene, cell, values);
+        find_tensor(scene, quantity, cell, values);
         return FR_TENSOR;
     }
 }

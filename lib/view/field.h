@@ -21,6 +21,8 @@ typedef enum {
     FR_OF_DISPLACEMENT,
     FR_OF_STRAIN,
     FR_OF_STRESS,
+    FR_OF_PLASTIC_STRAIN,
+    FR_OF_FLOW, /* the equivalent plastic strain */
 } fr_quantity;
 
 /* Beside the components of a vector or tensor. */
@@ -55,7 +57,7 @@ double fr_scene_value(const fr_scene *scene, const fr_field *field, fr_index cel
 /* An unknown name is wrong usage. */
 fr_status fr_field_find(const fr_field **field, const char *name);
 
-/* Damage where there can be any, else stress; the phases before a result. */
+/* Damage where there can be any, else plastic strain, else stress; the phases before a result. */
 const fr_field *fr_field_default(const fr_scene *scene);
 
 #endif

@@ -151,6 +151,8 @@ static void write_outcome(FILE *file, const fr_document *document)
     write_number(file, "dissipated", fr_curve_tail(curve, last, FR_DISSIPATED));
     write_number(file, "max_residual", fr_curve_largest(curve, FR_RESIDUAL));
     write_number(file, "max_damage", fr_curve_tail(curve, last, FR_LARGEST_DAMAGE));
+    if (fr_study_flows(&document->study))
+        write_number(file, FR_PLASTIC_COLUMN, fr_curve_plastic_strain(curve, last));
 }
 
 static void write_tips_of(FILE *file, const fr_document *document, double step, const char *indent)

@@ -298,6 +298,10 @@ static void write_grid(encoder *out, const fr_scene *scene)
         write_quantity(out, scene, "strain", FR_OF_STRAIN, FR_TENSOR);
         write_quantity(out, scene, "stress", FR_OF_STRESS, FR_TENSOR);
     }
+    if (scene->fields != NULL && scene->fields->flow != NULL) {
+        write_quantity(out, scene, "plastic_strain", FR_OF_PLASTIC_STRAIN, FR_TENSOR);
+        write_quantity(out, scene, "equivalent_plastic_strain", FR_OF_FLOW, 1);
+    }
     fputs("</CellData>\n</Piece>\n</UnstructuredGrid>\n", out->file);
 }
 
