@@ -228,7 +228,7 @@ fr_status fr_cell_materials_build(fr_cell_materials *materials, const fr_mesh *m
         }
         if (local && material->fracture_energy > 0)
             material->band_size = size;
-        if (size > 0 && material->variation > 0)
+        if ((size > 0 || material->yield > 0) && material->variation > 0)
             FR_TRY(draw_strengths(materials, section, phase, study));
         materials->varies |= material->band_size > 0 || materials->weakness != NULL;
         phase++;

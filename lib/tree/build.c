@@ -29,7 +29,7 @@ static void limit_sizes(fr_merge_rules *rules, const fr_study *study, double sma
     int phase = 0;
     FR_EACH_SECTION (material, &study->settings, "phase") {
         double size = largest;
-        if (fr_phase_can_damage(material) && !fr_section_has(section, "max") &&
+        if (fr_phase_softens(material) && !fr_section_has(section, "max") &&
             !fr_study_adapts(study))
             size = fmin(size, fmax(smallest, fr_length_largest_cell(study, material)));
         if (fr_phase_has_formula(material) && !fr_section_has(section, "max") &&
