@@ -30,6 +30,14 @@ static inline void fr_space_scale(double a[FR_AXES], double factor)
         a[axis] *= factor;
 }
 
+/* Returns the length that it had. Zero stays zero. */
+static inline double fr_space_normalise(double a[FR_AXES])
+{
+    const double length = __builtin_sqrt(fr_space_dot(a, a));
+    fr_space_scale(a, length > 0 ? 1 / length : 0);
+    return length;
+}
+
 static inline double fr_space_distance(const double a[FR_AXES], const double b[FR_AXES])
 {
     double difference[FR_AXES];

@@ -87,6 +87,17 @@ int fr_scan_longest_axis(const fr_scan *scan)
     return longest;
 }
 
+fr_point_name fr_scan_name_point(const fr_scan *scan, const double point[FR_AXES], double step)
+{
+    fr_point_name name;
+    int length = 0;
+    for (int axis = 0; axis < fr_axes(scan->dimension); axis++)
+        length += snprintf(name.text + length, sizeof name.text - (size_t)length, " %c=%g",
+                           fr_axis_name(axis),
+                           scan->origin[axis] + point[axis] * step * scan->pixel[axis]);
+    return name;
+}
+
 fr_region fr_scan_extent(const fr_scan *scan)
 {
     fr_region extent = {0};

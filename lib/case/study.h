@@ -69,6 +69,11 @@ static inline bool fr_study_adapts(const fr_study *study)
     return fr_study_section(study, "adapt") != NULL;
 }
 
+static inline bool fr_study_is_smooth(const fr_study *study)
+{
+    return fr_section_choice(fr_study_section(study, "mesh"), "smooth", 0) != 0;
+}
+
 /* 1 in 3D. */
 double fr_study_thickness(const fr_study *study);
 
@@ -91,6 +96,13 @@ static inline double fr_scan_span(const fr_scan *scan, int axis)
 {
     return fr_scan_span_pixels(scan, axis) * scan->pixel[axis];
 }
+
+typedef struct {
+    char text[64];
+} fr_point_name;
+
+/* For messages: " x=1 y=2", in mm, of a point that is counted in steps of so many pixels. */
+fr_point_name fr_scan_name_point(const fr_scan *scan, const double point[FR_AXES], double step);
 
 /* The box around the solid, in mm. */
 fr_region fr_scan_extent(const fr_scan *scan);

@@ -10,69 +10,61 @@ static bool cuts_large_cell(const fr_place *place, const fr_mesh *mesh)
 {
     for (fr_index cell = 0; cell < mesh->cells.count; cell += mesh->parts) {
         double corner[FR_AXES];
-        if (mesh->cell_size[cell] > 1 &&
+        if (mesh->cell_size[cell] > 1 && fr_mesh_shape(mesh, cell)->is_box &&
             fr_place_cuts(place, corner, fr_mesh_whole_box(mesh, cell, corner), mesh->dimension))
             return true;
     }
     return false;
 }
 
-/* Whether smoothing has moved a node out of the place. It keeps the corners of a cell in order. */
-static bool has_lost_node(const fr_place *place, const fr_mesh *mesh)
+/* A place holds the nodes that it would without smoothing, and those that have moved into it. As
+ * min and max are planes of the lattice, a range that ends there takes what lies beyond. */
+static bool holds_node(const fr_place *place, const fr_mesh *mesh, const fr_scan *scan,
+                       fr_index node)
 {
-    const int dimension = fr_axes(mesh->dimension);
-    fr_unit_box box;
-    fr_unit_box_build(&box, 0, dimension);
-    for (fr_index cell = 0; cell < mesh->cells.count; cell += mesh->parts) {
-        const fr_shape *shape = fr_mesh_shape(mesh, cell);
-        if (shape->is_box || shape->node_count != box.node_count)
-            continue;
-        double corner[FR_AXES];
-        const double size = fr_mesh_whole_box(mesh, cell, corner);
-        for (int node = 0;
-             node < box.node_count && fr_place_touches(place, corner, size, dimension); node++) {
-            double home[FR_AXES];
-            fr_frame_turn(mesh->cell_frame[cell], box.nodes[node], home, dimension);
-            for (int axis = 0; axis < dimension; axis++)
-                home[axis] = corner[axis] + size * (home[axis] + 0.5);
-            if (fr_place_holds(place, home, dimension) &&
-                !fr_place_holds(place,
-                                fr_mesh_position(mesh, fr_lists_at(&mesh->cells, cell)[node]),
-                                dimension))
-                return true;
-        }
+    const double *position = fr_mesh_position(mesh, node);
+    if (mesh->homes == NULL)
+        return fr_place_holds(place, position, mesh->dimension);
+    for (int axis = 0; axis < mesh->dimension; axis++) {
+        const fr_range range = place->box.along[axis];
+        const double home = mesh->homes[node * mesh->dimension + axis];
+        const double at = position[axis];
+        const bool wide = range.high - range.low > 1 && fabs(at - home) > 0;
+        const bool from_min = wide && fabs(range.low - scan->solid_low[axis]) <= 2 * FR_SLACK;
+        const bool to_max = wide && fabs(range.high - scan->solid_high[axis]) <= 2 * FR_SLACK;
+        if (!(home >= range.low && home <= range.high) &&
+            !((at >= range.low || from_min) && (at <= range.high || to_max)))
+            return false;
     }
-    return false;
+    return true;
 }
 
 fr_status fr_selection_find(fr_selection *selection, const fr_place *place, const fr_mesh *mesh,
                             fr_study *study)
 {
     for (fr_id node = 0; node < mesh->node_count; node++) {
-        if (!fr_place_holds(place, fr_mesh_position(mesh, node), mesh->dimension))
+        if (!holds_node(place, mesh, &study->scan, node))
             continue;
         if (!FR_RESERVE(selection->nodes, selection->capacity, selection->count + 1))
             return FR_NO_MEMORY;
         selection->nodes[selection->count++] = node;
     }
-    if (fr_section_choice(fr_study_section(study, "mesh"), "smooth", 0) != 0 &&
-        has_lost_node(place, mesh))
-        fr_study_note(study, FR_WARNING,
-                      "%s misses nodes that smoothing has moved, so it acts on less than it names; "
-                      "run tree2mesh again with this section",
-                      place->label);
+    const char *cure =
+        mesh->homes != NULL && fr_section_number(fr_study_section(study, "tree"), "min", 1) > 1
+            ? " and with a [tree] min that divides its bounds"
+            : "";
     const bool coarse = !study->scan.drawn && cuts_large_cell(place, mesh);
     if (selection->count == 0 && coarse)
         return FR_REFUSE("%s selects no nodes: the cells there are too large\n"
-                         "run img2tree again with this section, and it puts nodes there",
-                         place->label);
+                         "run img2tree again with this section%s, and it puts nodes there",
+                         place->label, cure);
     if (selection->count == 0)
         return fr_place_fail_empty(place, &study->scan);
     if (coarse)
         fr_study_note(study, FR_WARNING,
                       "%s ends inside large cells, so it acts on less than it names; run img2tree "
-                      "again with this section",
-                      place->label);
+                      "again with this section%s",
+                      place->label, cure);
     return FR_OK;
 }
 

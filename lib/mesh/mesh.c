@@ -106,11 +106,8 @@ fr_cell_name fr_mesh_name_cell(const fr_mesh *mesh, const fr_scan *scan, fr_inde
     double centre[FR_AXES];
     fr_mesh_centre(mesh, cell, centre);
     fr_cell_name name;
-    int length = snprintf(name.text, sizeof name.text, "cell %ld at", (long)(cell / mesh->parts));
-    for (int axis = 0; axis < fr_axes(mesh->dimension); axis++)
-        length +=
-            snprintf(name.text + length, sizeof name.text - (size_t)length, " %c=%g",
-                     fr_axis_name(axis), scan->origin[axis] + centre[axis] * scan->pixel[axis]);
+    snprintf(name.text, sizeof name.text, "cell %ld at%s", (long)(cell / mesh->parts),
+             fr_scan_name_point(scan, centre, 1).text);
     return name;
 }
 
@@ -229,6 +226,9 @@ fr_status fr_mesh_take(fr_mesh *mesh, const fr_study *study, fr_bundle *bundle, 
     }
     FR_TRY(fr_bundle_take(bundle, "node.position", FR_F64, &mesh->node_count, mesh->dimension,
                           &mesh->positions));
+    if (fr_bundle_has(bundle, "node.home"))
+        FR_TRY(fr_bundle_take(bundle, "node.home", FR_I32, &mesh->node_count, mesh->dimension,
+                              &mesh->homes));
     FR_TRY(fr_mesh_take_shapes(mesh, bundle));
     FR_TRY(fr_bundle_take_ids(bundle, "cell.shape", &cells->count, mesh->shape_count,
                               &mesh->cell_shape));
@@ -264,6 +264,9 @@ fr_status fr_mesh_write_arrays(const fr_mesh *mesh, const fr_writer *writer)
         return fr_covers_write(mesh->covers, writer);
     fr_writer_numbers(writer, "node.position", FR_F64, mesh->node_count, mesh->dimension,
                       mesh->positions);
+    if (mesh->homes != NULL)
+        fr_writer_numbers(writer, "node.home", FR_I32, mesh->node_count, mesh->dimension,
+                          mesh->homes);
     FR_TRY(fr_mesh_write_shapes(mesh, writer));
     fr_writer_numbers(writer, "cell.shape", FR_I32, cells->count, 1, mesh->cell_shape);
     fr_writer_numbers(writer, "cell.frame", FR_U8, cells->count, 1, mesh->cell_frame);
@@ -289,6 +292,7 @@ void fr_mesh_free(fr_mesh *mesh)
         fr_covers_free(mesh->covers);
     free(mesh->covers);
     free(mesh->positions);
+    free(mesh->homes);
     for (fr_index shape = 0; shape < mesh->shape_count; shape++)
         fr_shape_free(&mesh->shapes[shape]);
     free(mesh->shapes);

@@ -12,7 +12,8 @@
 typedef struct {
     int dimension;
     fr_index node_count;
-    double *positions; /* `dimension` numbers a node */
+    double *positions;    /* `dimension` numbers a node */
+    fr_coordinate *homes; /* likewise: where a smooth mesh took each from on the lattice; or NULL */
     fr_index shape_count;
     fr_shape *shapes;
     fr_lists cells; /* the nodes of each, in its shape's order */
