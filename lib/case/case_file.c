@@ -103,7 +103,7 @@ static fr_status set_key(parser *state, const char *name, const char *rest)
     FR_OWNED(fr_text_free) fr_text value = {0};
     FR_OWNED(fr_text_free) fr_text path = {0};
     FR_TRY(fr_quoting_take_value(&value, rest, key->grammar == FR_VALUE_TEXT));
-    if (strcmp(key->name, "file") != 0)
+    if (!fr_key_is_path(key))
         return fr_section_set(section, key->name, fr_text_string(&value), false);
     locate(&path, fr_text_string(&value), state->path);
     FR_TRY(fr_text_status(&path));
@@ -163,7 +163,7 @@ fr_status fr_case_read(fr_settings *settings, const char *path)
 static fr_status write_entry(FILE *file, const fr_entry *entry, const char *case_path)
 {
     /* A relative path would be read from the case file's folder, so it holds only for this one. */
-    const bool moves = strcmp(entry->key->name, "file") == 0 && strchr(case_path, '/') != NULL;
+    const bool moves = fr_key_is_path(entry->key) && strchr(case_path, '/') != NULL;
     FR_SCOPED char *absolute = moves ? realpath(entry->value, NULL) : NULL;
     const char *value = absolute != NULL ? absolute : entry->value;
     FR_OWNED(fr_text_free) fr_text line = {0};

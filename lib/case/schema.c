@@ -181,9 +181,14 @@ static bool same_file(const char *stored, const char *given)
     return stat(given, &other) == 0 && one.st_dev == other.st_dev && one.st_ino == other.st_ino;
 }
 
+bool fr_key_is_path(const fr_key *key)
+{
+    return strcmp(key->name, "file") == 0 || strcmp(key->name, "stl") == 0;
+}
+
 bool fr_key_same(const fr_key *key, const char *first, const char *second)
 {
-    if (strcmp(key->name, "file") == 0)
+    if (fr_key_is_path(key))
         return same_file(first, second);
     if (key->grammar == FR_VALUE_TEXT)
         return strcmp(first, second) == 0;

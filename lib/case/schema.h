@@ -67,6 +67,9 @@ fr_status fr_key_check(const fr_key *key, const char *value);
 /* Whether two checked values mean the same, however they are spelt. */
 bool fr_key_same(const fr_key *key, const char *first, const char *second);
 
+/* Whether its value names a file, which a case file does from its own folder. */
+bool fr_key_is_path(const fr_key *key);
+
 /* The table itself, ended by a key with no section. */
 const fr_key *fr_schema_keys(void);
 
