@@ -54,7 +54,7 @@ static void doubt_modulus(fr_study *study, const fr_section *phase, const char *
                       phase->title, text, text, text);
 }
 
-void fr_doubts_raise(fr_study *study, const fr_settings *typed)
+static void find_doubts(fr_study *study, const fr_settings *typed)
 {
     const bool in_mpa = has_stiff_phase(typed);
     for (const fr_section *section = typed->first; section != NULL; section = section->next) {
@@ -68,5 +68,18 @@ void fr_doubts_raise(fr_study *study, const fr_settings *typed)
             if (is_bare_modulus(entry))
                 doubt_modulus(study, section, entry->value, in_mpa);
         }
+    }
+}
+
+void fr_doubts_raise(fr_study *study, const fr_settings *typed)
+{
+    FR_OWNED(fr_study_free) fr_study found = {0};
+    find_doubts(&found, typed);
+    bool is_text = true;
+    FR_EACH_STRING (text, &found.notes) {
+        is_text = !is_text;
+        if (is_text && memmem(fr_text_string(&study->notes), (size_t)study->notes.length, text,
+                              strlen(text)) == NULL)
+            fr_study_note(study, FR_WARNING, "%s", text);
     }
 }

@@ -132,11 +132,8 @@ fr_status fr_tool_open_input(fr_invocation *call, fr_kind first, fr_kind last)
 fr_status fr_tool_read(fr_invocation *call, fr_status (*change)(fr_document *, const fr_settings *))
 {
     fr_study *study = &call->document.study;
-    /* The notes of earlier stages go before those that this one has made so far. */
-    FR_OWNED(fr_text_free) fr_text own_notes = study->notes;
-    study->notes = (fr_text){0};
     FR_TRY(fr_document_read(&call->document, &call->reader));
-    fr_text_add_bytes(&study->notes, fr_text_string(&own_notes), own_notes.length);
+    fr_doubts_raise(study, &call->changes);
     fr_text_pack(&study->commands, call->command.bytes);
     const char *scan = fr_section_text(fr_study_section(study, "image"), "file");
     if (scan != NULL)
@@ -173,8 +170,6 @@ static fr_status run(fr_invocation *call, int count, char **arguments)
 {
     bool finished = false;
     FR_TRY(fr_tool_parse(call, count, arguments, &finished));
-    if (!finished)
-        fr_doubts_raise(&call->document.study, &call->changes);
     const fr_status status = finished ? FR_OK : call->tool->run(call);
     if (status != FR_OK && status != FR_STOPPED)
         return status;

@@ -1,6 +1,7 @@
 #include "common/tool.h"
 
 #include "case/case_file.h"
+#include "case/doubts.h"
 #include "pipeline/fingerprint.h"
 #include "view/preview.h"
 
@@ -23,6 +24,7 @@ static fr_status name_image(fr_invocation *call)
 {
     fr_study *study = &call->document.study;
     fr_section *image = NULL;
+    fr_doubts_raise(study, &call->changes);
     FR_TRY(fr_settings_open(&study->settings, "image", "", &image));
     FR_TRY(fr_settings_merge(&study->settings, &call->changes, FR_TREE));
     if (call->input_path != NULL) {
