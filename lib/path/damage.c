@@ -243,11 +243,20 @@ static void remember(fr_damage *damage, fr_index cell, double energy)
     damage->last_energy_root[cell] = (float)energy_root(damage, cell, energy);
 }
 
+static void add_dissipation(fr_damage *damage, fr_index cell, double energy)
+{
+    if (damage->driving[cell] > damage->thresholds[cell])
+        damage->dissipated[cell] += dissipation(damage, cell, energy_root(damage, cell, energy));
+}
+
 double fr_damage_accept(fr_damage *damage, const double *energies)
 {
     double largest = 0;
     if (!damage->possible)
         return largest;
+    if (damage->dissipated != NULL)
+        FR_EACH(cell, damage->count, damage->count > PARALLEL_CELLS,
+                add_dissipation(damage, cell, energies[cell]));
     fr_cohesion_accept(damage);
 #pragma omp parallel for schedule(static, 512)                                                     \
     reduction(max                                                                                  \

@@ -25,6 +25,7 @@ typedef struct {
     double *driving; /* the non-local strain of the trial */
     double *history; /* this and the rest belong to the last accepted step */
     double *damage;
+    double *dissipated; /* N mm, also by flow; NULL if nothing dissipates, or it is not known */
     double *thresholds; /* the non-local strain beyond which damage grows */
     float *rates;       /* dissipation for each unit of further strain */
     float *last_driving;

@@ -2,6 +2,7 @@
 #include "path/damage.h"
 
 #include "base/memory.h"
+#include "material/hardening.h"
 
 typedef enum { ACROSS_DAMAGEABLE, ACROSS_PHASE, ACROSS_ALL } across_rule;
 
@@ -134,6 +135,8 @@ fr_status fr_damage_create(fr_damage *damage, const fr_operator *cellwise,
          !FR_NEW(damage->rates, count) || !FR_NEW(damage->last_driving, count) ||
          !FR_NEW(damage->last_energy_root, count)))
         return FR_NO_MEMORY;
+    if ((damage->possible || fr_study_flows(study)) && !FR_NEW(damage->dissipated, count))
+        return FR_NO_MEMORY;
     const fr_index joints = count - fr_mesh_solid_cells(materials->mesh);
     if (damage->possible && joints > 0 && !FR_NEW(damage->contacts, joints))
         return FR_NO_MEMORY;
@@ -156,6 +159,7 @@ void fr_damage_free(fr_damage *damage)
     free(damage->contacts);
     free(damage->driving);
     free(damage->history);
+    free(damage->dissipated);
     free(damage->damage);
     free(damage->thresholds);
     free(damage->rates);

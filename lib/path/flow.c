@@ -198,6 +198,14 @@ static void derive_the_rest(fr_flow *flow, const double *displacement)
 void fr_flow_accept(fr_flow *flow, const double *displacement)
 {
     const fr_index rows = flow->system->damage.count;
+    double *dissipated = flow->system->damage.dissipated;
+    const int parts = flow->medium.model->mesh.parts;
+    for (fr_index i = 0; dissipated != NULL && i < flow->medium.count; i++) {
+        fr_medium_cell *cell = &flow->medium.cells[i];
+        for (int part = 0; part < parts; part++)
+            dissipated[cell->row + part] += cell->dissipated / parts;
+        cell->dissipated = 0;
+    }
     fr_medium_accept(&flow->medium, displacement, flow->table);
     FR_EACH(row, rows, rows > FR_PARALLEL_FROM, describe_elastic_row(flow, row, displacement));
     derive_the_rest(flow, displacement);

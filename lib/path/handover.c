@@ -34,6 +34,14 @@ fr_status fr_handover_pack(fr_handover *handover, fr_path *path, const fr_transf
         handover->history[part] = system->damage.history[transfer->origins[part]];
         handover->damage[part] = system->damage.damage[transfer->origins[part]];
     }
+    if (system->damage.dissipated != NULL && !FR_NEW(handover->dissipated, parts))
+        return FR_NO_MEMORY;
+    for (fr_index part = 0; system->damage.dissipated != NULL && part < parts; part++) {
+        const fr_index origin = transfer->origins[part];
+        handover->dissipated[part] = system->damage.dissipated[origin] *
+                                     fr_mesh_volume(transfer->fine, part) /
+                                     fr_mesh_volume(transfer->coarse, origin);
+    }
     return FR_OK;
 }
 
@@ -62,6 +70,9 @@ static void adopt(fr_handover *handover, fr_path *path)
         damage->history[part] = history_for(fr_cell_material(damage->materials, part, &scratch),
                                             handover->history[part], handover->damage[part]);
     }
+    free(damage->dissipated);
+    damage->dissipated = handover->dissipated;
+    handover->dissipated = NULL;
     fr_damage_adopt_history(damage);
     fr_vector_copy(path->displacement, handover->path.displacement, system->unknowns);
     fr_vector_copy(path->increment, handover->path.increment, system->unknowns);
@@ -145,4 +156,5 @@ void fr_handover_free(fr_handover *handover)
     fr_path_free(&handover->path);
     free(handover->history);
     free(handover->damage);
+    free(handover->dissipated);
 }

@@ -7,9 +7,10 @@
 
 typedef struct {
     fr_path path;    /* its arrays are owned, and belong to the finer mesh */
-    double *history; /* this and the next are of each part of it */
+    double *history; /* this and the next two are of each part of it */
     double *damage;
-    double load_size; /* this and the next are norms on the old mesh */
+    double *dissipated; /* NULL if it is not known */
+    double load_size;   /* this and the next are norms on the old mesh */
     double reaction_size;
 } fr_handover;
 

@@ -66,6 +66,7 @@ void fr_fields_free(fr_fields *fields)
     free(fields->increment);
     free(fields->history);
     free(fields->damage);
+    free(fields->dissipated);
     free(fields->flow);
     free(fields->points);
     *fields = (fr_fields){0};

@@ -48,6 +48,7 @@ typedef struct {
     double *increment; /* from the step before; this and `memory` serve to resume */
     double *history;   /* of each cell; this and `damage` are NULL when nothing can damage */
     double *damage;
+    double *dissipated; /* N mm of each cell; NULL if nothing dissipates, or before version 4 */
     double memory[FR_MEMORY_SIZE];
     fr_flow_row *flow; /* of each cell; NULL without plasticity or finite strain */
     double *points;    /* the states of their material points, to resume */

@@ -53,6 +53,9 @@ static fr_status write_fields(fr_recorder *recorder, const fr_fields *fields)
         fr_writer_numbers(writer, "field.history", FR_F64, mesh->cells.count, 1, fields->history);
         fr_writer_numbers(writer, "field.damage", FR_F64, mesh->cells.count, 1, fields->damage);
     }
+    if (fields->dissipated != NULL)
+        fr_writer_numbers(writer, "field.dissipated", FR_F64, mesh->cells.count, 1,
+                          fields->dissipated);
     if (fields->flow != NULL)
         fr_writer_numbers(writer, "field.flow", FR_F64, mesh->cells.count, FR_FLOW_COLUMNS,
                           fields->flow);
@@ -139,6 +142,7 @@ static fr_status keep_peak(fr_recorder *recorder, const fr_fields *fields)
         keep_array(&peak->increment, fields->increment, fr_mesh_unknowns(mesh)) &&
         keep_array(&peak->history, fields->history, mesh->cells.count) &&
         keep_array(&peak->damage, fields->damage, mesh->cells.count) &&
+        keep_array(&peak->dissipated, fields->dissipated, mesh->cells.count) &&
         keep_flow(peak, fields, mesh->cells.count);
     return recorder->peak_waits ? FR_OK : FR_NO_MEMORY;
 }

@@ -35,6 +35,7 @@ fr_status fr_extremes_find(fr_extremes *extremes, const fr_scene *scene, const f
     if (scene->fields == NULL || mesh->covers != NULL)
         return FR_REFUSE("--summary gives the extremes of a --field only for a result, and not on "
                          "covers\nleave out --field, or use --vtk");
+    FR_TRY(fr_field_check(field, scene));
     *extremes =
         (fr_extremes){field, scene->fields->step, .low.value = INFINITY, .high.value = -INFINITY};
     for (fr_index cell = 0; cell < mesh->cells.count; cell++) {

@@ -5,68 +5,13 @@
 
 #include <math.h>
 #include <string.h>
-#include <strings.h>
-
-static const fr_field known[] = {
-    {"phase", "Phase", FR_OF_PHASE, 0},
-    {"damage", "Damage", FR_OF_DAMAGE, 0},
-    {"stress", "Von Mises stress, MPa", FR_OF_STRESS, FR_VON_MISES},
-    {"von-mises", "Von Mises stress, MPa", FR_OF_STRESS, FR_VON_MISES},
-    {"stress-1", "Largest principal stress, MPa", FR_OF_STRESS, FR_LARGEST_PRINCIPAL},
-    {"stress-xx", "Stress xx, MPa", FR_OF_STRESS, 0},
-    {"stress-yy", "Stress yy, MPa", FR_OF_STRESS, 1},
-    {"stress-zz", "Stress zz, MPa", FR_OF_STRESS, 2},
-    {"stress-xy", "Stress xy, MPa", FR_OF_STRESS, 3},
-    {"stress-yz", "Stress yz, MPa", FR_OF_STRESS, 4},
-    {"stress-xz", "Stress xz, MPa", FR_OF_STRESS, 5},
-    {"strain", "Largest principal strain", FR_OF_STRAIN, FR_LARGEST_PRINCIPAL},
-    {"strain-xx", "Strain xx", FR_OF_STRAIN, 0},
-    {"strain-yy", "Strain yy", FR_OF_STRAIN, 1},
-    {"strain-zz", "Strain zz", FR_OF_STRAIN, 2},
-    {"strain-xy", "Strain xy", FR_OF_STRAIN, 3},
-    {"strain-yz", "Strain yz", FR_OF_STRAIN, 4},
-    {"strain-xz", "Strain xz", FR_OF_STRAIN, 5},
-    {"plastic-strain", "Equivalent plastic strain", FR_OF_FLOW, 0},
-    {"plastic-strain-xx", "Plastic strain xx", FR_OF_PLASTIC_STRAIN, 0},
-    {"plastic-strain-yy", "Plastic strain yy", FR_OF_PLASTIC_STRAIN, 1},
-    {"plastic-strain-zz", "Plastic strain zz", FR_OF_PLASTIC_STRAIN, 2},
-    {"plastic-strain-xy", "Plastic strain xy", FR_OF_PLASTIC_STRAIN, 3},
-    {"plastic-strain-yz", "Plastic strain yz", FR_OF_PLASTIC_STRAIN, 4},
-    {"plastic-strain-xz", "Plastic strain xz", FR_OF_PLASTIC_STRAIN, 5},
-    {"history", "Largest non-local strain so far", FR_OF_HISTORY, 0},
-    {"displacement", "Displacement, mm", FR_OF_DISPLACEMENT, FR_MAGNITUDE},
-    {"ux", "Displacement x, mm", FR_OF_DISPLACEMENT, 0},
-    {"uy", "Displacement y, mm", FR_OF_DISPLACEMENT, 1},
-    {"uz", "Displacement z, mm", FR_OF_DISPLACEMENT, 2},
-    {"size", "Cell size, pixels", FR_OF_SIZE, 0},
-};
-
-fr_status fr_field_find(const fr_field **field, const char *name)
-{
-    FR_OWNED(fr_text_free) fr_text names = {0};
-    for (int i = 0; i < FR_COUNT(known); i++) {
-        *field = &known[i];
-        if (strcasecmp(name, known[i].name) == 0)
-            return FR_OK;
-        fr_text_add(&names, "%s%s", i % 8 == 0 ? "\n" : " ", known[i].name);
-    }
-    return FR_FAIL(FR_BAD_USAGE, "unknown field '%s'; choose from%s", name, fr_text_string(&names));
-}
-
-const fr_field *fr_field_default(const fr_scene *scene)
-{
-    const fr_field *field = NULL;
-    if (scene->fields != NULL && scene->fields->damage == NULL && scene->fields->point_count > 0 &&
-        fr_field_find(&field, "plastic-strain") == FR_OK)
-        return field;
-    return &known[scene->fields == NULL ? 0 : scene->fields->damage != NULL ? 1 : 2];
-}
 
 fr_status fr_scene_open(fr_scene *scene, const fr_document *document, const fr_fields *fields)
 {
     *scene = (fr_scene){.document = document, .fields = fields};
     if (fields == NULL)
         return FR_OK;
+    scene->thickness = fr_study_thickness(&document->study);
     scene->thins =
         document->study.scan.dimension == 2 && fr_plane_of(&document->study) == FR_PLANE_STRESS;
     fr_material *material = scene->materials.phases;
@@ -172,6 +117,11 @@ int fr_scene_quantity(const fr_scene *scene, fr_quantity quantity, fr_index cell
         if (fields->damage != NULL)
             values[0] = (quantity == FR_OF_DAMAGE ? fields->damage : fields->history)[cell];
         return 1;
+    case FR_OF_DISSIPATED:
+        if (fields->dissipated != NULL && fields->dissipated[cell] != 0)
+            values[0] = fields->dissipated[cell] / fr_mesh_volume(&document->model.mesh, cell) /
+                        (fr_scan_pixel_volume(&document->study.scan) * scene->thickness);
+        return 1;
     case FR_OF_DISPLACEMENT:
         (document->model.mesh.covers != NULL ? piece_displacement : mean_displacement)(scene, cell,
                                                                                        values);
@@ -199,8 +149,12 @@ double fr_field_pick(const fr_field *field, const double values[FR_TENSOR])
     case FR_MAGNITUDE:
         return hypot(hypot(values[0], values[1]), values[2]);
     case FR_LARGEST_PRINCIPAL:
+    case FR_MIDDLE_PRINCIPAL:
+    case FR_LEAST_PRINCIPAL:
         fr_principal_values(values, principal);
-        return principal[0];
+        return principal[field->component - FR_LARGEST_PRINCIPAL];
+    case FR_VON_MISES_STRAIN:
+        return sqrt(4 * fr_deviator_invariant(values) / 3);
     case FR_VON_MISES:
         return sqrt(3 * fr_deviator_invariant(values));
     default:

@@ -10,7 +10,8 @@ typedef struct {
     const fr_document *document;
     const fr_fields *fields; /* NULL unless it is a result */
     fr_cell_materials materials;
-    bool thins; /* it is in plane stress */
+    double thickness; /* 1 in 3D */
+    bool thins;       /* it is in plane stress */
 } fr_scene;
 
 typedef enum {
@@ -18,6 +19,7 @@ typedef enum {
     FR_OF_SIZE,
     FR_OF_DAMAGE,
     FR_OF_HISTORY,
+    FR_OF_DISSIPATED, /* for each unit of volume */
     FR_OF_DISPLACEMENT,
     FR_OF_STRAIN,
     FR_OF_STRESS,
@@ -26,7 +28,14 @@ typedef enum {
 } fr_quantity;
 
 /* Beside the components of a vector or tensor. */
-enum { FR_MAGNITUDE = FR_TENSOR, FR_LARGEST_PRINCIPAL, FR_VON_MISES };
+enum {
+    FR_MAGNITUDE = FR_TENSOR,
+    FR_LARGEST_PRINCIPAL,
+    FR_MIDDLE_PRINCIPAL,
+    FR_LEAST_PRINCIPAL,
+    FR_VON_MISES,
+    FR_VON_MISES_STRAIN
+};
 
 typedef struct {
     const char *name;
@@ -56,6 +65,15 @@ double fr_scene_value(const fr_scene *scene, const fr_field *field, fr_index cel
 
 /* An unknown name is wrong usage. */
 fr_status fr_field_find(const fr_field **field, const char *name);
+
+/* The fields in turn, and then NULL. */
+const fr_field *fr_field_at(int index);
+
+/* Refuses a field that the scene does not hold. */
+fr_status fr_field_check(const fr_field *field, const fr_scene *scene);
+
+/* Whether a list of all fields has it: not under a second name, nor if it must be zero. */
+bool fr_field_is_listed(const fr_field *field, const fr_scene *scene);
 
 /* Damage where there can be any, else plastic strain, else stress; the phases before a result. */
 const fr_field *fr_field_default(const fr_scene *scene);
