@@ -1,8 +1,9 @@
 #include "common/tool.h"
 
+#include "exchange/abaqus.h"
 #include "view/views.h"
 
-enum { CURVE, SUMMARY, BINARY, PNG, PLOT, VTK, FIELD, STEP, SLICE };
+enum { CURVE, SUMMARY, BINARY, PNG, PLOT, VTK, ABAQUS, FIELD, STEP, SLICE };
 
 static const fr_option options[] = {
     [CURVE] = {"curve", 0, NULL, .help = "print the load curve as CSV"},
@@ -11,6 +12,8 @@ static const fr_option options[] = {
     [PNG] = {"png", 0, "FILE", .help = "draw a field with its colour bar", .use = FR_WRITES_FILE},
     [PLOT] = {"plot", 0, "FILE", .help = "draw the load curve, as PNG", .use = FR_WRITES_FILE},
     [VTK] = {"vtk", 0, "DIR", .help = "write a VTU file for each stored step, and index.pvd"},
+    [ABAQUS] = {"abaqus", 0, "FILE", .help = "write an elastic input file for Abaqus or CalculiX",
+                .use = FR_WRITES_FILE},
     [FIELD] = {"field", 0, "NAME",
                .help = "for --png and --summary: damage, stress, stress-yy, uy, ..."},
     [STEP] = {"step", 0, "N|peak|last",
@@ -29,7 +32,8 @@ static fr_status run(fr_invocation *call)
 {
     const char *const *given = call->values;
     const bool converts = call->text || given[BINARY] != NULL;
-    const bool draws = given[PNG] != NULL || given[PLOT] != NULL || given[VTK] != NULL;
+    const bool draws =
+        given[PNG] != NULL || given[PLOT] != NULL || given[VTK] != NULL || given[ABAQUS] != NULL;
     const int printed =
         call->text + (given[BINARY] != NULL) + (given[CURVE] != NULL) + (given[SUMMARY] != NULL);
     if (printed > 1 || (converts && (draws || call->changes.count > 0)))
@@ -55,7 +59,8 @@ static fr_status run(fr_invocation *call)
         views.summary = call->writer.file;
     FR_TRY(fr_tool_open_input(call, FR_TREE, FR_RESULT));
     FR_TRY(fr_tool_read(call, fr_document_change));
-    return fr_views_make(&views, &call->document, &call->reader);
+    FR_TRY(fr_views_make(&views, &call->document, &call->reader));
+    return given[ABAQUS] != NULL ? fr_abaqus_write(&call->document, given[ABAQUS]) : FR_OK;
 }
 
 int main(int count, char **arguments)
