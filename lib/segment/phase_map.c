@@ -1,7 +1,6 @@
 #include "segment/phase_map.h"
 
 #include "base/memory.h"
-#include "segment/shapes.h"
 #include "segment/specks.h"
 
 #include <math.h>
@@ -200,7 +199,7 @@ fr_status fr_phase_map_build(fr_phase_map *map, const fr_image *image,
     FR_TRY(fr_specks_remove(map, study));
     /* A filled pore may have lain between the mask and the image's edge. */
     apply_mask(map);
-    return fr_shapes_paint(map, study);
+    return FR_OK;
 }
 
 void fr_phase_map_paint(fr_phase_map *map, fr_index first, fr_index count, fr_phase phase)

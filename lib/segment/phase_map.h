@@ -6,10 +6,11 @@
 
 typedef struct {
     fr_index size[FR_AXES];
-    fr_phase *phases;    /* owned; x fastest, y up */
-    double *greys;       /* owned; likewise, or NULL if nothing needs them. NaN where painted */
-    bool whole;          /* the file holds whole numbers */
-    const fr_span *mask; /* borrowed from the image */
+    fr_phase *phases;       /* owned; x fastest, y up */
+    double *greys;          /* owned; likewise, or NULL if nothing needs them. NaN where painted */
+    bool whole;             /* the file holds whole numbers */
+    const fr_span *mask;    /* borrowed from the image */
+    fr_span gauge[FR_AXES]; /* between trimmed ends or platens; empty along the other axes */
 } fr_phase_map;
 
 typedef struct {
@@ -33,7 +34,7 @@ fr_status fr_classifier_of_section(fr_classifier *classifier, const fr_image *im
 fr_phase fr_classify(const fr_classifier *classifier, double value);
 void fr_classifier_free(fr_classifier *classifier);
 
-/* Segments the image by its values, removes specks, then paints the shapes over it. */
+/* Segments the image by its values, and removes specks. */
 fr_status fr_phase_map_build(fr_phase_map *map, const fr_image *image,
                              const fr_classifier *classifier, bool keep_greys, fr_study *study);
 

@@ -3,6 +3,9 @@
 #include "image/reading.h"
 #include "material/material.h"
 #include "segment/assume.h"
+#include "segment/narrows.h"
+#include "segment/placing.h"
+#include "segment/shapes.h"
 #include "segment/specimen.h"
 #include "segment/tracing.h"
 
@@ -77,6 +80,7 @@ fr_status fr_segmentation_make(fr_segmentation *parts, fr_study *study)
     if (smallest > fr_section_number(tree, "max", INFINITY))
         return FR_REFUSE("[tree] min is larger than max\nlower min, or raise max");
     FR_TRY(fr_materials_check(&study->settings));
+    FR_TRY(fr_placing_assume_image(study));
     FR_TRY(fr_image_load(&parts->image, study));
     FR_OWNED(fr_tracing_free) fr_tracing tracing = {0};
     FR_TRY(fr_tracing_check(&tracing, study));
@@ -94,12 +98,16 @@ fr_status fr_segmentation_make(fr_segmentation *parts, fr_study *study)
             (fr_index)fr_section_number(fr_study_section(study, "image"), "bin", 1)));
     FR_TRY(fr_phase_map_build(&parts->map, &parts->image, &parts->classifier,
                               keep_greys || tracing.wanted, study));
+    const bool smooth = fr_study_is_smooth(study);
+    FR_TRY(fr_shapes_paint(&parts->map, smooth ? &parts->painting : NULL, study));
+    if (parts->painting.count > 0)
+        FR_TRY(fr_narrows_paint(&parts->map, &parts->painting, 1, study));
     FR_TRY(fr_tracing_find(&tracing, &parts->map, &parts->image, study));
     if (!keep_greys) {
         free(parts->map.greys);
         parts->map.greys = NULL;
     }
-    if (smallest > 1 && !fr_study_adapts(study))
+    if (smallest > 1 && !fr_study_adapts(study) && !smooth)
         fr_level_blocks(&parts->map, (fr_index)smallest, by_grey ? &parts->classifier : NULL,
                         false);
     FR_TRY(fr_specimen_prepare(&parts->map, study));
@@ -108,6 +116,7 @@ fr_status fr_segmentation_make(fr_segmentation *parts, fr_study *study)
 
 void fr_segmentation_free(fr_segmentation *parts)
 {
+    fr_painting_free(&parts->painting);
     fr_phase_map_free(&parts->map);
     fr_classifier_free(&parts->classifier);
     fr_image_free(&parts->image);

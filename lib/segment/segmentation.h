@@ -2,13 +2,14 @@
 #ifndef FR_SEGMENT_SEGMENTATION_H
 #define FR_SEGMENT_SEGMENTATION_H
 
-#include "segment/phase_map.h"
+#include "segment/painting.h"
 
 /* Owns its parts. Zeroed is empty. */
 typedef struct {
     fr_image image;
     fr_classifier classifier;
     fr_phase_map map;
+    fr_painting painting; /* only for a smooth mesh */
 } fr_segmentation;
 
 /* Half open. */
@@ -25,8 +26,8 @@ typedef struct {
 /* Gives each block of `side` pixels its commonest phase, or with `greys` that of its mean. */
 void fr_level_blocks(fr_phase_map *map, fr_index side, const fr_classifier *greys, bool only_solid);
 
-/* Reads the image, completes the case, segments, and measures the specimen. With [adapt] it leaves
- * [tree] min to the caller. */
+/* Reads the image, completes the case, segments, and measures the specimen. With [adapt] or smooth
+ * = yes it leaves [tree] min to the caller. */
 fr_status fr_segmentation_make(fr_segmentation *parts, fr_study *study);
 
 void fr_segmentation_free(fr_segmentation *parts);

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/random.h"
 #include "case/cracks.h"
+#include "segment/placing.h"
 #include "segment/shell.h"
 
 #include <math.h>
@@ -13,12 +14,14 @@ enum { MAX_MISSES = 2000, MAX_SHELL_PIXELS = 32 };
 
 typedef struct {
     fr_phase_map *map;
+    fr_painting *painting; /* NULL unless the shapes are kept */
     fr_study *study;
     const fr_section *section;
     fr_phase phase;
     fr_index painted; /* pixels, by this section */
     bool *taken;      /* the pixels of all scattered particles */
     bool scattering;
+    bool reaches; /* this section's bounds meet the image */
 } brush;
 
 static bool paint_pixel(void *context, fr_index x, fr_index y, fr_index z)
@@ -39,7 +42,13 @@ static bool is_free(void *context, fr_index x, fr_index y, fr_index z)
     return !state->taken[index] && state->map->phases[index] != FR_VOID;
 }
 
-static bool place_particle(brush *state, double radius, double gap, uint64_t *seed)
+static fr_status keep(const brush *state, const fr_solid *solid, fr_phase phase)
+{
+    return state->painting != NULL ? fr_painting_add(state->painting, solid, phase) : FR_OK;
+}
+
+static bool place_particle(brush *state, double radius, double gap, uint64_t *seed,
+                           fr_solid *particle)
 {
     const fr_scan *scan = &state->study->scan;
     const double reach = radius + gap;
@@ -51,10 +60,10 @@ static bool place_particle(brush *state, double radius, double gap, uint64_t *se
         centre[axis] = reach + room * fr_random(seed);
     }
     const fr_solid clearance = fr_solid_ball(centre, reach, scan->dimension);
-    const fr_solid particle = fr_solid_ball(centre, radius, scan->dimension);
+    *particle = fr_solid_ball(centre, radius, scan->dimension);
     const fr_index before = state->painted;
     if (fr_solid_visit(&clearance, scan, is_free, state))
-        fr_solid_visit(&particle, scan, paint_pixel, state);
+        fr_solid_visit(particle, scan, paint_pixel, state);
     return state->painted > before;
 }
 
@@ -80,7 +89,10 @@ static fr_status scatter(brush *state)
     for (int misses = 0; (double)state->painted < goal;) {
         const double share = (double)state->painted / goal;
         const double size = fmin(limit, radius.high - share * (radius.high - radius.low));
-        misses = place_particle(state, size, gap, &seed) ? 0 : misses + 1;
+        fr_solid particle;
+        misses = place_particle(state, size, gap, &seed, &particle) ? 0 : misses + 1;
+        if (misses == 0)
+            FR_TRY(keep(state, &particle, state->phase));
         if (misses < MAX_MISSES)
             continue;
         if (size <= radius.low) {
@@ -133,7 +145,55 @@ static fr_status paint_solid(brush *state, const char *key)
                                : fr_solid_ball(numbers.items, numbers.items[last], last);
     }
     fr_solid_visit(&solid, scan, paint_pixel, state);
+    state->reaches = fr_solid_reaches(&solid, scan);
+    return keep(state, &solid, state->phase);
+}
+
+/* Row by row, since one line through the triangles serves all its pixels. */
+static fr_status fill_part(brush *state, const fr_part *part)
+{
+    const fr_index *size = state->map->size;
+    const double *pixel = state->study->scan.pixel;
+    FR_SCOPED int *depths = NULL;
+    FR_SCOPED bool *flips = NULL;
+    if (!FR_NEW(depths, size[0] + 1) || !FR_NEW(flips, size[0] + 1))
+        return FR_NO_MEMORY;
+    bool changes = false;
+    for (fr_index z = 0; z < size[2]; z++) {
+        for (fr_index y = 0; y < size[1]; y++) {
+            const double first[FR_AXES] = {pixel[0] / 2, ((double)y + 0.5) * pixel[1],
+                                           ((double)z + 0.5) * pixel[2]};
+            fr_part_hold_row(part, first, pixel[0], size[0], depths, flips);
+            for (fr_index x = 0; x < size[0]; x++) {
+                if (depths[x] <= 0)
+                    continue;
+                changes |=
+                    state->map->phases[fr_phase_map_index(state->map, x, y, z)] != state->phase;
+                paint_pixel(state, x, y, z);
+            }
+        }
+    }
+    if (state->painted > 0 && !changes)
+        fr_study_note(state->study, FR_WARNING,
+                      "%s changes nothing, since the image has that phase there already\n"
+                      "for the part alone, add outside = void",
+                      state->section->title);
     return FR_OK;
+}
+
+static fr_status paint_part(brush *state)
+{
+    FR_OWNED(fr_part_free) fr_part part = {0};
+    FR_TRY(fr_placing_read(&part, state->section, state->study));
+    if (fr_section_choice(state->section, "outside", 0) != 0) {
+        const fr_range all = {-INFINITY, INFINITY};
+        fr_phase_map_paint(state->map, 0, fr_phase_map_pixels(state->map), FR_VOID);
+        FR_TRY(keep(state, &(fr_solid){.kind = FR_BOX, .bounds = {{all, all, all}}}, FR_VOID));
+    }
+    FR_TRY(fill_part(state, &part));
+    state->reaches = fr_solid_reaches(&(fr_solid){.bounds = part.bounds}, &state->study->scan);
+    return state->painting != NULL ? fr_painting_add_part(state->painting, &part, state->phase)
+                                   : FR_OK;
 }
 
 static fr_status find_phase(const brush *state, const char *key, fr_phase *found)
@@ -165,8 +225,8 @@ static fr_status paint_shell(brush *state)
 
 static fr_status paint_section(brush *state)
 {
-    static const char *const keys[] = {"box",     "circle",  "sphere", "cylinder",
-                                       "polygon", "scatter", "around"};
+    static const char *const keys[] = {"box",     "circle", "sphere",  "cylinder",
+                                       "polygon", "stl",    "scatter", "around"};
     const char *key = NULL;
     int found = 0;
     for (int i = 0; i < FR_COUNT(keys); i++) {
@@ -178,26 +238,32 @@ static fr_status paint_section(brush *state)
     if (found != 1)
         return FR_REFUSE(
             "%s has %d figures\ngive it one of box, circle, sphere, cylinder, polygon, "
-            "scatter and around",
+            "stl, scatter and around",
             state->section->title, found);
     FR_TRY(find_phase(state, "phase", &state->phase));
+    FR_TRY(fr_placing_check(state->section));
     state->painted = 0;
+    state->reaches = false;
     state->scattering = strcmp(key, "scatter") == 0;
     if (state->scattering)
         return scatter(state);
-    FR_TRY(strcmp(key, "around") == 0 ? paint_shell(state) : paint_solid(state, key));
+    FR_TRY(strcmp(key, "around") == 0 ? paint_shell(state)
+           : strcmp(key, "stl") == 0  ? paint_part(state)
+                                      : paint_solid(state, key));
     const bool cut_exactly = state->study->scan.dimension == 2 && strcmp(key, "around") != 0 &&
                              fr_element_of(state->study) != FR_ELEMENT_SBFEM;
-    if (state->painted == 0)
+    if (state->painted == 0 && !(state->painting != NULL && state->reaches))
         fr_study_note(state->study, FR_WARNING,
                       "%s covers no pixel's centre%s; its numbers are in mm", state->section->title,
                       cut_exactly ? "" : " and paints nothing");
     return FR_OK;
 }
 
-fr_status fr_shapes_paint(fr_phase_map *map, fr_study *study)
+fr_status fr_shapes_paint(fr_phase_map *map, fr_painting *painting, fr_study *study)
 {
-    brush state = {.map = map, .study = study};
+    if (painting != NULL && fr_study_section(study, "shape") != NULL)
+        FR_TRY(fr_painting_begin(painting, map, &study->scan));
+    brush state = {.map = map, .painting = painting, .study = study};
     fr_status status = FR_OK;
     FR_EACH_SECTION (section, &study->settings, "shape") {
         state.section = section;

@@ -2,8 +2,9 @@
 #ifndef FR_SEGMENT_SHAPES_H
 #define FR_SEGMENT_SHAPES_H
 
-#include "segment/phase_map.h"
+#include "segment/painting.h"
 
-fr_status fr_shapes_paint(fr_phase_map *map, fr_study *study);
+/* Keeps them in `painting`, unless that is NULL. */
+fr_status fr_shapes_paint(fr_phase_map *map, fr_painting *painting, fr_study *study);
 
 #endif

@@ -2,9 +2,6 @@
 
 #include <math.h>
 
-/* So that rounding does not decide about a pixel whose centre lies on a surface. */
-#define SLACK 1e-9
-
 static const fr_range unbounded = {-INFINITY, INFINITY};
 
 fr_solid fr_solid_ball(const double *centre, double radius, int axes)
@@ -62,6 +59,8 @@ static bool holds(const fr_solid *solid, const double point[FR_AXES])
 {
     if (solid->kind == FR_BOX)
         return true;
+    if (solid->kind == FR_PART)
+        return fr_part_holds(solid->part, point);
     if (solid->kind == FR_POLYGON)
         return polygon_holds(solid->corners, point);
     double distance = 0; /* all three are squares or products */
@@ -74,11 +73,30 @@ static bool holds(const fr_solid *solid, const double point[FR_AXES])
         length += solid->direction[axis] * solid->direction[axis];
     }
     if (solid->kind == FR_CYLINDER) {
-        if (length == 0 || along < -SLACK * length || along > (1 + SLACK) * length)
+        if (length == 0 || along < -FR_SOLID_SLACK * length ||
+            along > (1 + FR_SOLID_SLACK) * length)
             return false;
         distance -= along * along / length;
     }
-    return distance <= solid->radius * solid->radius * (1 + SLACK);
+    return distance <= solid->radius * solid->radius * (1 + FR_SOLID_SLACK);
+}
+
+bool fr_solid_holds(const fr_solid *solid, const double point[FR_AXES])
+{
+    for (int axis = 0; axis < FR_AXES; axis++)
+        if (point[axis] < solid->bounds.along[axis].low ||
+            point[axis] > solid->bounds.along[axis].high)
+            return false;
+    return holds(solid, point);
+}
+
+bool fr_solid_reaches(const fr_solid *solid, const fr_scan *scan)
+{
+    bool reaches = true;
+    for (int axis = 0; axis < FR_AXES; axis++)
+        reaches &= fmax(solid->bounds.along[axis].low, 0) <
+                   fmin(solid->bounds.along[axis].high, scan->size[axis] * scan->pixel[axis]);
+    return reaches;
 }
 
 bool fr_solid_visit(const fr_solid *solid, const fr_scan *scan, fr_pixel_visitor visit,
@@ -89,10 +107,10 @@ bool fr_solid_visit(const fr_solid *solid, const fr_scan *scan, fr_pixel_visitor
     for (int axis = 0; axis < FR_AXES; axis++) {
         const fr_range range = solid->bounds.along[axis];
         const double size = scan->size[axis];
-        first[axis] =
-            (fr_index)fmin(size, fmax(0, ceil(range.low / scan->pixel[axis] - 0.5 - SLACK)));
-        end[axis] =
-            (fr_index)fmin(size, fmax(0, floor(range.high / scan->pixel[axis] + 0.5 + SLACK)));
+        first[axis] = (fr_index)fmin(
+            size, fmax(0, ceil(range.low / scan->pixel[axis] - 0.5 - FR_SOLID_SLACK)));
+        end[axis] = (fr_index)fmin(
+            size, fmax(0, floor(range.high / scan->pixel[axis] + 0.5 + FR_SOLID_SLACK)));
     }
     for (fr_index z = first[2]; z < end[2]; z++) {
         for (fr_index y = first[1]; y < end[1]; y++) {

@@ -167,6 +167,7 @@ static fr_status prepare_ends(fr_span box[FR_AXES], fr_body *body, fr_phase_map 
     const bool platens = fr_specimen_has_platens(study);
     paint_ends(map, &outline, body->box[axis], axis,
                platens ? fr_phase_named(study, FR_PLATEN) : FR_VOID);
+    map->gauge[axis] = box[axis];
     const double pixel = study->scan.pixel[axis];
     fr_study_note(
         study, FR_NOTE, "%s %g mm at %c=min and %g mm at %c=max; the specimen spans %c=%g..%g",

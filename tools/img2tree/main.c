@@ -3,6 +3,7 @@
 #include "case/case_file.h"
 #include "case/doubts.h"
 #include "pipeline/fingerprint.h"
+#include "segment/placing.h"
 #include "view/preview.h"
 
 #include <unistd.h>
@@ -31,13 +32,15 @@ static fr_status name_image(fr_invocation *call)
         fr_text_add(&call->command, " ");
         fr_text_add_shell_word(&call->command, call->input_path);
         FR_TRY(fr_section_set(image, "file", call->input_path, false));
-    } else if (!fr_section_has(image, "file") &&
+    } else if (!fr_section_has(image, "file") && !fr_placing_makes_image(study) &&
                (!fr_section_has(image, "size") || fr_section_has(image, "type"))) {
         if (isatty(STDIN_FILENO))
             return FR_FAIL(FR_BAD_USAGE, "no image: name one, or give a case file with -c");
         FR_TRY(fr_section_set(image, "file", "-", false));
     }
     fr_text_pack(&study->commands, fr_text_string(&call->command));
+    FR_EACH_SECTION (shape, &study->settings, "shape")
+        FR_TRY(fr_tool_guard_input(call, fr_section_text(shape, "stl")));
     return fr_tool_guard_input(call, fr_section_text(image, "file"));
 }
 
