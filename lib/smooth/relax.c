@@ -1,0 +1,215 @@
+#include "smooth/relax.h"
+
+#include "base/memory.h"
+#include "base/parallel.h"
+#include "base/space.h"
+
+#include <math.h>
+
+/* The flow damps waves of up to about seven pixels, and longer ones are restored. */
+enum { FLOW_STEPS = 30, RESTORING_STEPS = 3, LABEL_SPREAD = 8, GREY_SPREAD = 1 };
+#define FLOW_RATE 1.5 /* stable up to 2 */
+
+/* Along each axis. Further, a pixel's centre would change sides. */
+#define MOST_SHIFT 0.5
+
+typedef struct {
+    double shift[FR_AXES]; /* of its centre */
+    double area[FR_AXES];  /* towards the higher phase */
+} face_state;
+
+typedef struct {
+    fr_net *net;
+    fr_index node_count; /* that move */
+    fr_id *nodes;
+    fr_index face_count; /* that touch them */
+    fr_id *faces;
+    face_state *states; /* of every face of the net */
+    float *face_means;
+    float *face_shares; /* one over the number of its nodes that move */
+    float *bulges;      /* of every node: how far its faces' centres lie out along its normal */
+    float *misses;      /* the same for the level set beyond its faces */
+    float *means;       /* these three are zero for a node that stays */
+} relaxer;
+
+static void relaxer_free(relaxer *state)
+{
+    free(state->nodes);
+    free(state->faces);
+    free(state->states);
+    free(state->face_means);
+    free(state->face_shares);
+    free(state->bulges);
+}
+
+static void measure_face(const relaxer *state, fr_id index)
+{
+    const fr_net *net = state->net;
+    const fr_net_face *face = &net->faces[index];
+    const fr_id *corners = fr_lists_at(&net->corners, index);
+    const bool flat = net->dimension == 2;
+    const fr_net_node *ends[4] = {&net->nodes[corners[0]], &net->nodes[corners[1]],
+                                  &net->nodes[corners[flat ? 1 : 2]],
+                                  &net->nodes[corners[flat ? 0 : 3]]};
+    face_state *found = &state->states[index];
+    double diagonals[2][FR_AXES];
+    for (int axis = 0; axis < FR_AXES; axis++) {
+        found->shift[axis] = (ends[0]->shift[axis] + ends[2]->shift[axis] +
+                              (ends[1]->shift[axis] + ends[3]->shift[axis])) /
+                             4;
+        for (int i = 0; i < 2; i++)
+            diagonals[i][axis] = (ends[i + 2]->point[axis] - ends[i]->point[axis]) +
+                                 (ends[i + 2]->shift[axis] - ends[i]->shift[axis]);
+    }
+    if (flat)
+        diagonals[0][2] = diagonals[1][2] = face->axis == 0 ? 1 : -1;
+    const int first = face->phases[0] > face->phases[1];
+    fr_space_triangle((const double[FR_AXES]){0}, diagonals[first], diagonals[!first], found->area);
+}
+
+static void measure_node(const relaxer *state, fr_id index)
+{
+    const fr_net *net = state->net;
+    fr_net_node *node = &net->nodes[index];
+    double area[FR_AXES] = {0};
+    double shift[FR_AXES] = {0};
+    double crossing[FR_AXES] = {0};
+    int count = 0;
+    for (fr_index i = net->around.start[index]; i < net->around.start[index + 1]; i++) {
+        const fr_net_face *face = &net->faces[net->around.items[i]];
+        if ((node->held >> face->axis & 1) != 0)
+            continue;
+        fr_space_add(area, 1, state->states[net->around.items[i]].area);
+        fr_space_add(shift, 1, state->states[net->around.items[i]].shift);
+        crossing[face->axis] += face->crossing[face->axis];
+        count++;
+    }
+    double bulge = 0;
+    double miss = 0;
+    for (int axis = 0; axis < FR_AXES; axis++)
+        node->normal[axis] =
+            axis >= net->dimension || (node->held >> axis & 1) != 0 ? 0 : area[axis];
+    fr_space_normalise(node->normal);
+    for (int axis = 0; count > 0 && axis < FR_AXES; axis++) {
+        bulge +=
+            node->normal[axis] * (shift[axis] / count + node->middle[axis] - node->shift[axis]);
+        miss += node->normal[axis] * (crossing[axis] - shift[axis]) / count;
+    }
+    state->bulges[index] = (float)bulge;
+    state->misses[index] = (float)miss;
+}
+
+static void measure(const relaxer *state)
+{
+    const bool threaded = state->node_count > FR_PARALLEL_FROM;
+    FR_EACH(i, state->face_count, threaded, measure_face(state, state->faces[i]));
+    FR_EACH(i, state->node_count, threaded, measure_node(state, state->nodes[i]));
+}
+
+static float sum_of(const fr_lists *lists, fr_id list, const float *values)
+{
+    float sum = 0;
+    for (fr_index i = lists->start[list]; i < lists->start[list + 1]; i++)
+        sum += values[lists->items[i]];
+    return sum;
+}
+
+/* Sets `means`, which may be the values. */
+static void average(const relaxer *state, const float *values)
+{
+    const bool threaded = state->node_count > FR_PARALLEL_FROM;
+    const fr_lists *around = &state->net->around;
+    const fr_id *faces = state->faces;
+    const fr_id *nodes = state->nodes;
+    FR_EACH(i, state->face_count, threaded,
+            state->face_means[faces[i]] =
+                state->face_shares[i] * sum_of(&state->net->corners, faces[i], values));
+    FR_EACH(i, state->node_count, threaded,
+            state->means[nodes[i]] = sum_of(around, nodes[i], state->face_means) /
+                                     (float)fr_lists_length(around, nodes[i]));
+}
+
+static void push(const relaxer *state, fr_id index, double per_bulge, double per_mean)
+{
+    fr_net_node *node = &state->net->nodes[index];
+    const double distance = per_bulge * state->bulges[index] + per_mean * state->means[index];
+    for (int axis = 0; axis < FR_AXES; axis++) {
+        const double shift = node->shift[axis] + distance * node->normal[axis];
+        if ((node->held >> axis & 1) == 0)
+            node->shift[axis] = shift > MOST_SHIFT    ? MOST_SHIFT
+                                : shift < -MOST_SHIFT ? -MOST_SHIFT
+                                                      : shift;
+    }
+}
+
+static void push_all(const relaxer *state, double per_bulge, double per_mean)
+{
+    FR_EACH(i, state->node_count, state->node_count > FR_PARALLEL_FROM,
+            push(state, state->nodes[i], per_bulge, per_mean));
+}
+
+/* Brings the faces back to their crossings, on average over `spread` rings of neighbours. */
+static void restore(const relaxer *state, int spread)
+{
+    for (int step = 0; step < RESTORING_STEPS; step++) {
+        measure(state);
+        for (int ring = 0; ring < spread; ring++)
+            average(state, ring == 0 ? state->misses : state->means);
+        push_all(state, 0, 1);
+    }
+}
+
+/* Surface diffusion: it evens the curvature out, and leaves a round strut as thick as it is. */
+static void flow(const relaxer *state)
+{
+    for (int step = 0; step < FLOW_STEPS; step++) {
+        measure(state);
+        average(state, state->bulges);
+        push_all(state, FLOW_RATE, -FLOW_RATE);
+    }
+}
+
+/* Chooses the nodes on sheets whose evidence is in a range. */
+static void choose(relaxer *state, fr_evidence worst, fr_evidence best)
+{
+    const fr_net *net = state->net;
+    state->node_count = state->face_count = 0;
+    for (fr_id index = 0; index < net->node_count; index++) {
+        const fr_net_node *node = &net->nodes[index];
+        const bool moves =
+            node->role == FR_ON_SHEET && node->evidence >= worst && node->evidence <= best;
+        state->bulges[index] = state->misses[index] = 0;
+        state->means[index] = moves;
+        if (moves)
+            state->nodes[state->node_count++] = index;
+    }
+    for (fr_id face = 0; face < net->corners.count; face++) {
+        const float moving = sum_of(&net->corners, face, state->means);
+        if (moving > 0) {
+            state->face_shares[state->face_count] = 1 / moving;
+            state->faces[state->face_count++] = face;
+        }
+    }
+}
+
+fr_status fr_net_relax(fr_net *net)
+{
+    FR_OWNED(relaxer_free) relaxer state = {.net = net};
+    const fr_index count = net->node_count;
+    const fr_index faces = net->corners.count;
+    if (!FR_NEW(state.nodes, count) || !FR_NEW(state.faces, faces) ||
+        !FR_NEW(state.states, faces) || !FR_NEW(state.face_means, faces) ||
+        !FR_NEW(state.face_shares, faces) || !FR_NEW(state.bulges, 3 * count))
+        return FR_NO_MEMORY;
+    state.misses = state.bulges + count;
+    state.means = state.misses + count;
+    choose(&state, FR_BY_GREYS, FR_BY_GREYS);
+    restore(&state, GREY_SPREAD);
+    choose(&state, FR_BY_LABELS, FR_BY_LABELS);
+    restore(&state, LABEL_SPREAD);
+    flow(&state);
+    restore(&state, LABEL_SPREAD);
+    choose(&state, FR_BY_LABELS, FR_BY_SHAPES);
+    measure(&state);
+    return FR_OK;
+}
