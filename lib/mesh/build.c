@@ -2,6 +2,7 @@
 #include "mesh/mesh.h"
 
 #include "base/memory.h"
+#include "mesh/cut_cells.h"
 #include "mesh/pieces.h"
 
 #include <string.h>
@@ -284,8 +285,22 @@ static fr_status build(mesher *state, fr_study *study)
     return FR_OK;
 }
 
+static fr_status build_smooth(fr_mesh *mesh, const fr_tree *tree, fr_study *study)
+{
+    FR_OWNED(fr_tree_free) fr_tree smooth = {0};
+    FR_TRY(fr_smooth_check(study));
+    if (tree->surface.step == 0) {
+        FR_TRY(fr_tree_smooth(&smooth, tree, study));
+        tree = &smooth;
+    }
+    FR_TRY(fr_mesh_rebuild(mesh, tree, NULL, study));
+    return fr_mesh_fit_surface(mesh, &tree->surface, study);
+}
+
 fr_status fr_mesh_build(fr_mesh *mesh, const fr_tree *tree, fr_study *study)
 {
+    if (fr_study_is_smooth(study))
+        return build_smooth(mesh, tree, study);
     const bool cracked = fr_study_section(study, "crack") != NULL;
     if (!fr_study_has_covers(study))
         return !cracked

@@ -54,7 +54,7 @@ void fr_mesh_centre(const fr_mesh *mesh, fr_index cell, double centre[FR_AXES])
     }
     const double *corner =
         fr_mesh_position(mesh, fr_lists_at(&mesh->cells, cell)[cell % mesh->parts]);
-    for (int axis = 0; mesh->parts > 1 && axis < mesh->dimension; axis++)
+    for (int axis = 0; mesh->parts > 1 && axis < fr_axes(mesh->dimension); axis++)
         centre[axis] = (centre[axis] + corner[axis]) / 2;
 }
 

@@ -109,6 +109,17 @@ static bool meets_lattice(const fr_place *place, int dimension)
     return true;
 }
 
+/* A smooth surface may lie anywhere between the planes of the lattice. */
+static void widen_places(const fr_places *places, int step)
+{
+    for (fr_place *place = places->items; place < places->items + places->count; place++) {
+        for (fr_range *range = place->box.along; range < place->box.along + FR_AXES; range++) {
+            range->low = floor((range->low + 2 * FR_SLACK) / step) * step;
+            range->high = ceil((range->high - 2 * FR_SLACK) / step) * step;
+        }
+    }
+}
+
 static fr_status count_contacts(piece_facts *facts, const fr_lists *pieces, const fr_tree *tree,
                                 const fr_places *places, const fr_scan *scan)
 {
@@ -229,6 +240,8 @@ fr_status fr_pieces_find(fr_pieces *pieces, const fr_tree *tree, fr_tree_index *
     FR_SCOPED fr_id *piece_of = NULL;
     FR_SCOPED piece_facts *facts = NULL;
     FR_TRY(fr_places_read(&places, study));
+    if (fr_study_is_smooth(study) && tree->surface.step > 0)
+        widen_places(&places, tree->surface.step);
     if (!FR_NEW(piece_of, tree->count))
         return FR_NO_MEMORY;
     fr_sets_start(piece_of, tree->count);

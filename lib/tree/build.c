@@ -6,6 +6,7 @@
 #include "material/length.h"
 #include "material/material.h"
 #include "segment/segmentation.h"
+#include "smooth/level_set.h"
 #include "tree/detail.h"
 
 #include <math.h>
@@ -39,6 +40,15 @@ static void limit_sizes(fr_merge_rules *rules, const fr_study *study, double sma
     }
 }
 
+static fr_block box_of(const fr_tree *tree, fr_index cell, const fr_scan *scan)
+{
+    fr_coordinate at[FR_AXES];
+    fr_tree_corner(tree, scan->dimension, cell, at);
+    const int side = 1 << tree->levels[cell];
+    return (fr_block){{at[0], at[1], at[2]},
+                      {at[0] + side, at[1] + side, fr_min(at[2] + side, scan->size[2])}};
+}
+
 static fr_status keep_greys(fr_tree *tree, const fr_phase_map *map, const fr_study *study)
 {
     const fr_section *users[FR_MAX_PHASES] = {NULL};
@@ -52,15 +62,11 @@ static fr_status keep_greys(fr_tree *tree, const fr_phase_map *map, const fr_stu
         return FR_NO_MEMORY;
     const bool blank = !fr_section_has(fr_study_section(study, "image"), "file");
     for (fr_index cell = 0; needed && cell < tree->count; cell++) {
-        fr_coordinate at[FR_AXES];
-        fr_tree_corner(tree, study->scan.dimension, cell, at);
-        const int side = 1 << tree->levels[cell];
-        const fr_block box = {{at[0], at[1], at[2]},
-                              {at[0] + side, at[1] + side, fr_min(at[2] + side, map->size[2])}};
+        const fr_block box = box_of(tree, cell, &study->scan);
         double mean = 0;
         FR_EACH_PIXEL(&box)
         mean += map->greys[fr_phase_map_index(map, x, y, z)];
-        mean /= pow(side, study->scan.dimension);
+        mean /= pow(1 << tree->levels[cell], study->scan.dimension);
         if (users[tree->phases[cell]] != NULL && (blank || isnan(mean)))
             return FR_REFUSE("%s young is a formula, but painted and blank pixels have no grey "
                              "value\ngive them a phase with a plain modulus",
@@ -99,22 +105,34 @@ static void report(const fr_tree *tree, fr_study *study)
     fr_study_note(study, FR_NOTE, "%s", fr_text_string(&text));
 }
 
-fr_status fr_tree_build(fr_tree *tree, fr_study *study)
+/* Merged slivers and blocks change the cells from what was measured. */
+static void measure_again(const fr_tree *tree, fr_scan *scan)
 {
-    FR_OWNED(fr_segmentation_free) fr_segmentation parts = {0};
+    for (int axis = 0; axis < scan->dimension; axis++) {
+        const int step = tree->surface.step;
+        scan->solid_low[axis] = (scan->solid_low[axis] + (step - 1) / 2) / step * step;
+        scan->solid_high[axis] = (scan->solid_high[axis] + step / 2) / step * step;
+    }
+    scan->specimen.all_solid = fr_tree_measure(tree, scan);
+}
+
+static fr_status build(fr_tree *tree, fr_segmentation *parts, fr_study *study)
+{
     FR_OWNED(fr_places_free) fr_places places = {0};
-    FR_TRY(fr_segmentation_make(&parts, study));
-    free(parts.image.bytes);
-    parts.image.bytes = NULL;
+    if (fr_study_is_smooth(study))
+        FR_TRY(fr_surface_find(&tree->surface, parts, study));
+    free(parts->image.bytes);
+    parts->image.bytes = NULL;
 
     const fr_section *section = fr_study_section(study, "tree");
     fr_scan *scan = &study->scan;
-    fr_merge_rules rules = {.dimension = scan->dimension, .places = &places};
+    fr_merge_rules rules = {
+        .dimension = scan->dimension, .places = &places, .surface = &tree->surface};
     if (fr_section_has(section, "tolerance")) {
-        const double range = scan->values[1] - scan->values[0] + parts.map.whole;
+        const double range = scan->values[1] - scan->values[0] + parts->map.whole;
         const double spread = fr_section_number(section, "tolerance", 0) * range;
-        rules.greys = &parts.classifier;
-        rules.tolerance = parts.map.whole ? round(spread) : spread;
+        rules.greys = &parts->classifier;
+        rules.tolerance = parts->map.whole ? round(spread) : spread;
     }
     FR_TRY(fr_places_read(&places, study));
     const double smallest = fr_section_number(section, "min", 1);
@@ -122,11 +140,11 @@ fr_status fr_tree_build(fr_tree *tree, fr_study *study)
     /* Refinement can bring back the phases within the solid, but not another outline. */
     rules.keeps_void = fr_study_adapts(study) && fr_tree_hides_detail(study);
     if (rules.keeps_void)
-        FR_TRY(fr_detail_keep(study, &parts.map));
+        FR_TRY(fr_detail_keep(study, &parts->map));
     if (rules.keeps_void && smallest > 1)
-        fr_level_blocks(&parts.map, (fr_index)smallest, NULL, true);
-    FR_TRY(fr_pyramid_merge(tree, &parts.map, &rules, study));
-    FR_TRY(keep_greys(tree, &parts.map, study));
+        fr_level_blocks(&parts->map, (fr_index)smallest, NULL, true);
+    FR_TRY(fr_pyramid_merge(tree, &parts->map, &rules, study));
+    FR_TRY(keep_greys(tree, &parts->map, study));
     if (rules.keeps_void)
         fr_detail_label(tree, study);
     if (rules.greys != NULL) {
@@ -136,6 +154,57 @@ fr_status fr_tree_build(fr_tree *tree, fr_study *study)
         specimen->all_solid += gained;
         specimen->solid = fmin(fmax(specimen->solid + gained, 0), specimen->pixels);
     }
+    if (tree->surface.step > 0)
+        measure_again(tree, scan);
     report(tree, study);
     return FR_OK;
+}
+
+fr_status fr_tree_build(fr_tree *tree, fr_study *study)
+{
+    FR_OWNED(fr_segmentation_free) fr_segmentation parts = {0};
+    if (fr_study_is_smooth(study))
+        FR_TRY(fr_smooth_check(study));
+    FR_TRY(fr_segmentation_make(&parts, study));
+    return build(tree, &parts, study);
+}
+
+static fr_status paint_cells(fr_phase_map *map, const fr_tree *tree, const fr_study *study)
+{
+    const fr_scan *scan = &study->scan;
+    *map = (fr_phase_map){.size = {scan->size[0], scan->size[1], scan->size[2]}};
+    const fr_index pixels = fr_phase_map_pixels(map);
+    FR_TRY(fr_study_check_memory(study, "the smooth surfaces",
+                                 (double)pixels * (tree->greys != NULL ? 10 : 2)));
+    if (!FR_NEW(map->phases, pixels) || (tree->greys != NULL && !FR_NEW(map->greys, pixels)))
+        return FR_NO_MEMORY;
+    fr_phase_map_paint(map, 0, pixels, FR_VOID);
+    for (fr_index cell = 0; cell < tree->count; cell++) {
+        const fr_block box = box_of(tree, cell, scan);
+        FR_EACH_PIXEL(&box)
+        {
+            map->phases[fr_phase_map_index(map, x, y, z)] = tree->phases[cell];
+            if (map->greys != NULL)
+                map->greys[fr_phase_map_index(map, x, y, z)] = tree->greys[cell];
+        }
+    }
+    return FR_OK;
+}
+
+fr_status fr_tree_smooth(fr_tree *smooth, const fr_tree *tree, fr_study *study)
+{
+    /* The settings alone may tell all, unless someone has changed the cells. */
+    bool drawn = !fr_section_has(fr_study_section(study, "image"), "file") &&
+                 study->scan.specimen.pixels > 0;
+    FR_EACH_SECTION (shape, &study->settings, "shape")
+        drawn &= !fr_section_has(shape, "stl");
+    if (drawn)
+        return fr_tree_build(smooth, study);
+    fr_study_note(
+        study, FR_WARNING,
+        "[mesh] smooth = yes came after img2tree, so it has only the pixels' phases to go by\n"
+        "for surfaces from grey values and shapes, give it to img2tree");
+    FR_OWNED(fr_segmentation_free) fr_segmentation parts = {.image.blank = true};
+    FR_TRY(paint_cells(&parts.map, tree, study));
+    return build(smooth, &parts, study);
 }

@@ -205,7 +205,7 @@ static void merge_row(const pyramid *all, int level, fr_index y, fr_index z)
     rows_below(all, level, y, z, rows);
     find_common(boxes->states + first, rows, width);
     const surroundings near = rows_around(all, level, y, z);
-    const bool placed = meets_places(all, level, y, z);
+    const bool placed = 1 << level > all->rules->surface->step && meets_places(all, level, y, z);
     for (fr_index x = 0; x < boxes->size[0]; x++) {
         const fr_index box[FR_AXES] = {x, y, z};
         const fr_phase common = boxes->states[first + x];
@@ -218,6 +218,23 @@ static void merge_row(const pyramid *all, int level, fr_index y, fr_index z)
         const bool leaf = phase != SPLIT && level <= all->rules->top_level[phase] &&
                           !borders_finer(&near, x, width) && !(placed && is_cut(all, level, box));
         boxes->states[first + x] = leaf ? phase : SPLIT;
+    }
+}
+
+static void split_at_surface(const pyramid *all, int level)
+{
+    const fr_surface *surface = all->rules->surface;
+    const layer *boxes = &all->layers[level];
+    for (fr_index node = 0; node < surface->count; node++) {
+        for (int side = 0; fr_surface_moves(surface, node) && side < 1 << all->rules->dimension;
+             side++) {
+            fr_index box[FR_AXES];
+            for (int axis = 0; axis < FR_AXES; axis++)
+                box[axis] = fr_max(surface->points[node][axis] - (side >> axis & 1), 0) >> level;
+            const fr_index index = box_index(boxes, box);
+            if (index != FR_NONE && boxes->states[index] != FR_VOID)
+                boxes->states[index] = SPLIT;
+        }
     }
 }
 
@@ -234,6 +251,8 @@ static fr_status add_layer(pyramid *all, int level)
     for (fr_index z = 0; z < boxes->size[2]; z++)
         for (fr_index y = 0; y < boxes->size[1]; y++)
             merge_row(all, level, y, z);
+    if (1 << level == 2 * all->rules->surface->step)
+        split_at_surface(all, level);
     return FR_OK;
 }
 

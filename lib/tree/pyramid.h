@@ -14,6 +14,7 @@ typedef struct {
     const fr_classifier *greys; /* set to merge by grey values instead of by phase */
     double tolerance;           /* the spread of grey that a cell may then hold */
     bool keeps_void;            /* no cell may then hold void, and no solid may vanish */
+    const fr_surface *surface;  /* cells at its moving nodes are one step wide, and none is less */
 } fr_merge_rules;
 
 /* The leaves come in Morton order. */

@@ -31,11 +31,13 @@ double fr_tree_measure(const fr_tree *tree, fr_scan *scan)
 
 void fr_tree_volumes(const fr_tree *tree, const fr_scan *scan, double volumes[FR_MAX_PHASES])
 {
+    const double *excess = tree->surface.excess;
     uint64_t pixels[FR_MAX_PHASES] = {0};
     for (fr_index cell = 0; cell < tree->count; cell++)
         pixels[tree->phases[cell]] += (uint64_t)1 << (tree->levels[cell] * scan->dimension);
     for (int phase = 0; phase < FR_MAX_PHASES; phase++)
-        volumes[phase] += (double)pixels[phase] * fr_scan_pixel_volume(scan);
+        volumes[phase] += ((double)pixels[phase] + (excess != NULL ? excess[phase] : 0)) *
+                          fr_scan_pixel_volume(scan);
 }
 
 static bool lies_on_lattice(const fr_tree *tree, const fr_scan *scan, fr_index cell)
@@ -78,6 +80,7 @@ fr_status fr_tree_take_cells(fr_tree *tree, const fr_study *study, fr_bundle *bu
 fr_status fr_tree_take(fr_tree *tree, fr_study *study, fr_bundle *bundle)
 {
     FR_TRY(fr_tree_take_cells(tree, study, bundle));
+    FR_TRY(fr_surface_take(&tree->surface, study, bundle));
     /* The record of the specimen is of no use once someone has added or removed cells. */
     fr_scan *scan = &study->scan;
     if (fr_tree_measure(tree, scan) != scan->specimen.all_solid && scan->specimen.pixels > 0) {
@@ -101,15 +104,17 @@ fr_status fr_tree_write(const fr_tree *tree, const fr_study *study, const fr_wri
     fr_writer_begin(writer, FR_TREE);
     FR_TRY(fr_study_write(study, writer));
     fr_tree_write_cells(tree, study->scan.dimension, writer);
+    fr_surface_write(&tree->surface, study, writer);
     return fr_writer_mark(writer, "end");
 }
 
 fr_status fr_tree_copy(fr_tree *copy, const fr_tree *tree, int dimension)
 {
-    *copy = (fr_tree){tree->count,
-                      fr_duplicate(tree->corners, tree->count * dimension, sizeof *tree->corners),
-                      fr_duplicate(tree->levels, tree->count, sizeof *tree->levels),
-                      fr_duplicate(tree->phases, tree->count, sizeof *tree->phases), NULL};
+    *copy = (fr_tree){
+        .count = tree->count,
+        .corners = fr_duplicate(tree->corners, tree->count * dimension, sizeof *tree->corners),
+        .levels = fr_duplicate(tree->levels, tree->count, sizeof *tree->levels),
+        .phases = fr_duplicate(tree->phases, tree->count, sizeof *tree->phases)};
     if (tree->greys != NULL)
         copy->greys = fr_duplicate(tree->greys, tree->count, sizeof *tree->greys);
     return copy->corners != NULL && copy->levels != NULL && copy->phases != NULL &&
@@ -124,5 +129,6 @@ void fr_tree_free(fr_tree *tree)
     free(tree->levels);
     free(tree->phases);
     free(tree->greys);
+    fr_surface_free(&tree->surface);
     *tree = (fr_tree){0};
 }

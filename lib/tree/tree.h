@@ -2,14 +2,15 @@
 #ifndef FR_TREE_TREE_H
 #define FR_TREE_TREE_H
 
-#include "case/study.h"
+#include "smooth/surface.h"
 
 typedef struct {
     fr_index count;
     fr_coordinate *corners; /* the lowest corner of each cell; `dimension` numbers, in pixels */
     uint8_t *levels;        /* a cell is 2^level pixels wide */
     fr_phase *phases;
-    float *greys; /* mean values; NULL unless a formula needs them */
+    float *greys;       /* mean values; NULL unless a formula needs them */
+    fr_surface surface; /* known if img2tree made it for a smooth mesh */
 } fr_tree;
 
 /* A cell's corner, with z = 0 in 2D. */
@@ -23,6 +24,9 @@ static inline void fr_tree_corner(const fr_tree *tree, int dimension, fr_index c
 
 /* Reads the image that the settings name, completes the case, and builds the tree. */
 fr_status fr_tree_build(fr_tree *tree, fr_study *study);
+
+/* The same for a smooth mesh, from a tree that was built without that in mind. */
+fr_status fr_tree_smooth(fr_tree *smooth, const fr_tree *tree, fr_study *study);
 
 /* Sets the scan's box around the solid, and returns the solid's pixels. Specks that img2tree left
  * outside the box stay outside. */
@@ -38,6 +42,7 @@ fr_status fr_tree_take(fr_tree *tree, fr_study *study, fr_bundle *bundle);
 fr_status fr_tree_take_cells(fr_tree *tree, const fr_study *study, fr_bundle *bundle);
 void fr_tree_write_cells(const fr_tree *tree, int dimension, const fr_writer *writer);
 
+/* Without its surface. */
 fr_status fr_tree_copy(fr_tree *copy, const fr_tree *tree, int dimension);
 
 fr_status fr_tree_write(const fr_tree *tree, const fr_study *study, const fr_writer *writer);
