@@ -5,7 +5,7 @@
 #include <math.h>
 
 /* Of the first yield stress. A point without any strength would have no stiffness in shear. */
-#define LEAST_STRENGTH 1e-4
+#define LEAST_STRENGTH 1e-3
 
 bool fr_phase_yield_falls(const fr_section *phase)
 {

@@ -20,6 +20,10 @@ enum { STALL = 8, BUDGET = 60, PATIENT_BUDGET = 300 };
 #define COMPLIANCE 0.02 /* the accuracy of that */
 #define MOMENTUM 0.8
 
+/* Where points are about to unload, or to harden again, the tangent is far too soft. */
+#define LEAST_CAUTION 1e-4
+#define MOST_CAUTION 0.01
+
 typedef struct {
     fr_flow *flow;
     fr_trial *trial;
@@ -110,6 +114,7 @@ static void search_line(const search *state, double first_slope)
 {
     const fr_system *system = state->flow->system;
     const double *step = state->flow->step;
+    double *caution = &state->flow->medium.caution;
     double low = 0;
     double high = 1;
     double slopes[2] = {first_slope, NAN};
@@ -118,6 +123,8 @@ static void search_line(const search *state, double first_slope)
         const double share = isfinite(slopes[1]) ? slopes[0] / (slopes[0] - slopes[1]) : 0.25;
         const double length = round == 0 ? 1 : low + (high - low) * fmin(0.8, fmax(0.1, share));
         move(state, length - done, step);
+        *caution =
+            round == 0 ? *caution / 3 : fmin(MOST_CAUTION, fmax(LEAST_CAUTION, 5 * *caution));
         done = length;
         evaluate(state);
         const double slope = isfinite(state->trial->error)
@@ -225,9 +232,9 @@ static fr_status soften(search *state)
     fr_anderson_restart(&system->anderson);
     exchange_drivers(flow, flow->drivers, true);
     for (int round = 0; round < (trial->patient ? PATIENT_BUDGET : BUDGET); round++) {
-        const double goal = fmax(system->tolerance / 4, RELAXED * fmin(trial->error, 2 * record));
+        const double goal = fmax(0.7 * system->tolerance, RELAXED * fmin(trial->error, 2 * record));
         FR_TRY(relax(state, goal));
-        if (!(trial->error <= goal))
+        if (!(trial->error <= fmax(goal, system->tolerance)))
             break;
         follow_displacement(state);
         if (!(trial->error > system->tolerance))
@@ -256,6 +263,7 @@ fr_status fr_flow_find(fr_flow *flow, fr_trial *trial)
                     .across = trial->constraint != FR_AT_FACTOR && !system->loading->moves,
                     .gauged =
                         trial->constraint == FR_AT_GROWTH || trial->constraint == FR_AT_PROBE};
+    flow->medium.caution = 0;
     trial->iterations = 0;
     trial->converged = false;
     fr_system_prescribe(system, trial->level, trial->displacement);

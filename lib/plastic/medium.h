@@ -42,6 +42,7 @@ typedef struct {
     bool finite;
     bool thin;
     double thickness;
+    double caution; /* the share of the elastic tangent that a flowing point keeps */
     fr_hardening laws[FR_MAX_PHASES];
     bool mean_dilatation[FR_MAX_PHASES];
     bool yields; /* these two of some cell */

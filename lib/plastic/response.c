@@ -7,6 +7,9 @@
 /* Of the stiffness across the flow, that along it keeps this share: perfect plasticity has none. */
 #define LEAST_HARDENING 1e-5
 
+/* Points that have lost their strength flow like a fluid, and the iteration must not chase that. */
+#define SPENT_CAUTION 1e-4
+
 static void add_forces(const fr_medium *medium, fr_index cell, const fr_cell_trial *trial,
                        double *forces)
 {
@@ -39,8 +42,13 @@ static void keep_tangent(const fr_medium *medium, fr_index cell, const fr_cell_t
         const int lane = point % FR_GROUP;
         const double most = (1 - LEAST_HARDENING) * result->stiffness;
         fr_group_tangent *tangent = &medium->tangents[group];
-        tangent->stiffness[lane] = (float)result->stiffness;
-        tangent->relief[lane] = (float)(result->relief < most ? result->relief : most);
+        const double caution = medium->falls && result->relief >= most && result->flow > 0
+                                   ? fmax(medium->caution, SPENT_CAUTION)
+                                   : medium->caution;
+        tangent->stiffness[lane] =
+            (float)((1 - caution) * result->stiffness + caution * 2 * medium->cells[cell].shear);
+        tangent->relief[lane] =
+            (float)((1 - caution) * (result->relief < most ? result->relief : most));
         for (int i = 0; i < FR_TENSOR; i++)
             tangent->normal[i][lane] = (float)result->normal[i];
         if (!medium->finite)
