@@ -19,6 +19,7 @@ enum { STALL = 8, BUDGET = 60, PATIENT_BUDGET = 300 };
 #define OVERSHOOT 0.5   /* of the energy's first slope along a correction */
 #define COMPLIANCE 0.02 /* the accuracy of that */
 #define MOMENTUM 0.8
+#define RUNAWAY 30.0 /* growth of the displacement, which shows forces beyond the limit load */
 
 /* Where points are about to unload, or to harden again, the tangent is far too soft. */
 #define LEAST_CAUTION 1e-4
@@ -147,6 +148,8 @@ static fr_status relax(search *state, double goal)
     fr_trial *trial = state->trial;
     double *left = flow->vectors[2];
     const int budget = trial->patient ? 3 * NEWTON_BUDGET : NEWTON_BUDGET;
+    const double furthest =
+        (trial->patient ? RUNAWAY * RUNAWAY : RUNAWAY) * norm(state, trial->displacement);
     for (int round = 0; round < budget && isfinite(trial->error); round++) {
         if ((round > 0 && trial->error <= goal) || fr_system_interrupted(system))
             break;
@@ -159,6 +162,8 @@ static fr_status relax(search *state, double goal)
                                    flow->step));
             search_line(state, fr_vector_dot(flow->step, system->residual, system->unknowns));
         }
+        if (furthest > 0 && norm(state, trial->displacement) > furthest)
+            trial->error = INFINITY;
         state->aimed &= round < 2;
         if (state->gauged && isfinite(trial->error))
             FR_TRY(meet_constraint(state));
@@ -255,7 +260,7 @@ static fr_status soften(search *state)
     return FR_OK;
 }
 
-fr_status fr_flow_find(fr_flow *flow, fr_trial *trial)
+static fr_status iterate(fr_flow *flow, fr_trial *trial)
 {
     fr_system *system = flow->system;
     search state = {.flow = flow,
@@ -278,5 +283,15 @@ fr_status fr_flow_find(fr_flow *flow, fr_trial *trial)
     if (!(trial->exact && trial->error <= system->tolerance))
         FR_TRY(flow->softens ? soften(&state) : relax(&state, system->tolerance));
     trial->converged = trial->error <= system->tolerance && !fr_system_interrupted(system);
+    return FR_OK;
+}
+
+/* The elastic tangent has been factored before, so one that cannot be is the trial's fault. */
+fr_status fr_flow_find(fr_flow *flow, fr_trial *trial)
+{
+    const fr_status status = iterate(flow, trial);
+    if (status != FR_BAD_INPUT)
+        return status;
+    fr_flow_forget(flow);
     return FR_OK;
 }

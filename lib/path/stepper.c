@@ -250,6 +250,22 @@ static fr_status step_by_guide(fr_path *path, double mark, fr_veto *veto)
                            "here\nuse [load] control = auto");
 }
 
+/* Stepping the forces on a specimen that flows cannot find its limit load. Where a whole step
+ * fails, the path is followed up to the next mark. */
+static fr_status step_short_of_collapse(fr_path *path, double mark, bool *taken)
+{
+    fr_path_memory *now = &path->now;
+    verdict result;
+    if (now->reach != ANY_REACH)
+        return FR_OK;
+    FR_TRY(attempt(path, false, false, mark, ANY_REACH, &result));
+    now->reach = fmin(1, result.ratio / 4);
+    *taken = result.converged;
+    if (*taken)
+        take(path, &result, 1);
+    return FR_OK;
+}
+
 /* Steps to the mark or the elastic limit, or ends the elastic stretch if the path is at its limit.
  */
 static fr_status step_within_limit(fr_path *path, double mark, bool *taken)
@@ -276,7 +292,10 @@ static fr_status step_within_limit(fr_path *path, double mark, bool *taken)
 fr_status fr_path_step(fr_path *path, double mark, fr_veto *veto)
 {
     const fr_control control = path->plan->control;
-    const bool automatic = control == FR_CONTROL_AUTO || control == FR_CONTROL_ARC_LENGTH;
+    const bool may_collapse = control == FR_CONTROL_DISPLACEMENT && path->flow != NULL &&
+                              !path->flow->softens && !path->system->loading->moves;
+    const bool automatic =
+        control == FR_CONTROL_AUTO || control == FR_CONTROL_ARC_LENGTH || may_collapse;
     const bool backward = path->now.change.guide * path->now.direction <= 0;
     standard level = STRICT;
     if (automatic &&
@@ -293,8 +312,12 @@ fr_status fr_path_step(fr_path *path, double mark, fr_veto *veto)
             FR_TRY(step_within_limit(path, mark, &taken));
         if (!taken && !automatic)
             return step_by_guide(path, mark, veto);
+        if (!taken && may_collapse)
+            FR_TRY(step_short_of_collapse(path, mark, &taken));
         if (!taken)
             FR_TRY(step_automatically(path, mark, level, veto, &taken));
+        if (may_collapse && takes_only_marks(path->plan) && path->now.point.guide == mark)
+            path->now.reach = ANY_REACH;
         if (taken)
             return FR_OK;
     }
