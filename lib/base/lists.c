@@ -1,6 +1,7 @@
 #include "base/lists.h"
 
 #include "base/memory.h"
+#include "base/sets.h"
 
 #include <string.h>
 
@@ -76,6 +77,15 @@ fr_status fr_lists_neighbours(fr_lists *neighbours, const fr_lists *lists, const
         FR_TRY(fr_lists_append(neighbours, row, length));
     }
     return FR_OK;
+}
+
+fr_id fr_lists_connect(fr_id *set_of, fr_index item_count, const fr_lists *lists)
+{
+    fr_sets_start(set_of, item_count);
+    for (fr_index list = 0; list < lists->count; list++)
+        for (int i = 1; i < fr_lists_length(lists, list); i++)
+            fr_sets_join(set_of, fr_lists_at(lists, list)[0], fr_lists_at(lists, list)[i]);
+    return fr_sets_number(set_of, item_count);
 }
 
 void fr_lists_free(fr_lists *lists)

@@ -39,6 +39,10 @@ fr_status fr_lists_group(fr_lists *members, const fr_id *group, fr_index member_
 /* For each id, the sorted ids that share a list with it, itself included. */
 fr_status fr_lists_neighbours(fr_lists *neighbours, const fr_lists *lists, const fr_lists *inverse);
 
+/* Numbers the sets of ids that the lists join, in the order of their first ids. Returns how many.
+ */
+fr_id fr_lists_connect(fr_id *set_of, fr_index item_count, const fr_lists *lists);
+
 /* The offset in `items` of an id that a sorted list is known to hold. */
 static inline fr_index fr_lists_find(const fr_lists *lists, fr_index list, fr_id item)
 {

@@ -163,8 +163,13 @@ static const fr_key keys[] = {
      .help = "whether the average crosses them"},
 
     {"load", "test", FR_RESULT,
-     CHOICE("tension-x tension-y tension-z compression-x compression-y compression-z"),
-     .help = "frictionless uniaxial test"},
+     CHOICE("tension-x tension-y tension-z compression-x compression-y compression-z "
+            "shear-xy shear-yx shear-xz shear-zx shear-yz shear-zy biaxial-xy biaxial-xz "
+            "biaxial-yz biaxial-compression-xy biaxial-compression-xz biaxial-compression-yz "
+            "periodic uniform-strain uniform-stress"),
+     .help = "a frictionless test, or the conditions for the effective elastic tensor"},
+    {"load", "ratio", FR_RESULT, ANY,
+     .help = "of a biaxial test: its second strain over its first"},
     {"load", "to", FR_RESULT, NUMBERS(FR_ANY_NUMBER, 1, 512),
      .help = "last load factor, or several in turn"},
     {"load", "steps", FR_RESULT, NUMBER(FR_COUNTING), .help = "equal increments up to each"},

@@ -11,18 +11,6 @@ static bool is_constant(const fr_section *section)
     return fr_section_choice(section, "constant", 0) != 0;
 }
 
-bool fr_places_replace_test(const fr_settings *settings)
-{
-    bool scaled = fr_settings_first(settings, "move") != NULL;
-    FR_EACH_SECTION (section, settings, "force")
-        scaled |= !is_constant(section);
-    FR_EACH_SECTION (section, settings, "pressure")
-        scaled |= !is_constant(section);
-    FR_EACH_SECTION (section, settings, "crack")
-        scaled |= fr_section_number(section, "pressure", 0) != 0 && !is_constant(section);
-    return scaled;
-}
-
 bool fr_places_has_load(const fr_settings *settings)
 {
     return fr_places_replace_test(settings) ||
@@ -75,29 +63,72 @@ static fr_status add_sections(fr_places *places, const fr_study *study, const ch
     return FR_OK;
 }
 
-static fr_status add_test(fr_places *places, const fr_study *study)
+/* Holds the low face along an axis, and moves the high one by `travel` if its role is to move. */
+static fr_status add_faces(fr_places *places, const fr_study *study, int across, int along,
+                           fr_role role, double travel)
 {
-    const fr_section *load = fr_study_section(study, "load");
-    const int test = fr_section_choice(load, "test", FR_NONE);
-    if (test == FR_NONE)
-        return FR_OK;
-    const int axis = test % FR_AXES;
-    if (axis >= study->scan.dimension)
-        return FR_REFUSE("[load] test = %s needs a 3D specimen\nload along x or y",
-                         fr_section_text(load, "test"));
-    places->test_axis = axis;
-    const fr_range span = fr_scan_extent(&study->scan).along[axis];
+    const fr_range span = fr_scan_extent(&study->scan).along[across];
     for (int high = 0; high < 2; high++) {
-        fr_place place = {.role = high ? FR_MOVES : FR_HOLDS, .section = load};
-        place.given[axis] = true;
-        place.value[axis] = test < FR_AXES ? high : -high;
-        snprintf(place.label, sizeof place.label, "%c=%g", fr_axis_name(axis),
+        fr_place place = {.role = high ? role : FR_HOLDS,
+                          .section = fr_study_section(study, "load")};
+        place.given[along] = true;
+        place.value[along] = high ? travel : 0;
+        snprintf(place.label, sizeof place.label, "%c=%g", fr_axis_name(across),
                  high ? span.high : span.low);
         char where[8];
-        snprintf(where, sizeof where, "%c=%s", fr_axis_name(axis), high ? "max" : "min");
+        snprintf(where, sizeof where, "%c=%s", fr_axis_name(across), high ? "max" : "min");
         FR_TRY(add_place(places, &study->scan, place, where));
     }
     return FR_OK;
+}
+
+static fr_status check_tensor_case(const fr_study *study, const fr_test *test)
+{
+    static const char *const others[] = {"fix",   "force", "pressure", "gravity",
+                                         "probe", "crack", "growth",   "adapt"};
+    for (int i = 0; i < FR_COUNT(others); i++)
+        if (fr_study_section(study, others[i]) != NULL)
+            return FR_REFUSE("[load] test = %s does not go with %s: it loads the whole image "
+                             "elastically, by itself\nremove that section",
+                             test->name, fr_study_section(study, others[i])->title);
+    const char *element = fr_section_text(fr_study_section(study, "mesh"), "element");
+    if (element != NULL && strncmp(element, "nmm", 3) == 0)
+        return FR_REFUSE("[load] test = %s does not work on the covers of [mesh] element = %s\n"
+                         "use sbfem, vetfem or ddpfem",
+                         test->name, element);
+    if (fr_section_choice(fr_study_section(study, "image"), "ends", 0) != 0)
+        return FR_REFUSE("[load] test = %s loads all faces, so it does not go with [image] ends\n"
+                         "crop the image to a box within the material instead",
+                         test->name);
+    return FR_OK;
+}
+
+static fr_status add_test(fr_places *places, const fr_study *study)
+{
+    const fr_scan *scan = &study->scan;
+    const fr_test test = places->test = fr_test_of(&study->settings);
+    if (test.kind == FR_NO_TEST)
+        return FR_OK;
+    if (test.kind >= FR_PERIODIC)
+        return check_tensor_case(study, &test);
+    if (test.axis >= scan->dimension || test.second >= scan->dimension)
+        return FR_REFUSE("[load] test = %s needs a 3D specimen\nload along x or y", test.name);
+    places->test_axis = test.axis;
+    const bool shears = test.kind == FR_SHEAR;
+    FR_TRY(
+        add_faces(places, study, test.axis, shears ? test.second : test.axis, FR_MOVES, test.sign));
+    /* The sides carry the shear that balances that on the ends. */
+    if (shears)
+        return add_faces(places, study, test.second, test.axis, FR_HOLDS, 0);
+    if (test.kind == FR_UNIAXIAL)
+        return FR_OK;
+    if (fr_section_choice(fr_study_section(study, "image"), "ends", 0) != 0)
+        return FR_REFUSE("[load] test = %s loads four faces, and [image] ends prepares only two\n"
+                         "crop the image to a box within the material instead",
+                         test.name);
+    return add_faces(places, study, test.second, test.second, FR_MOVES,
+                     test.sign * test.ratio * fr_scan_span(scan, test.second) /
+                         fr_scan_span(scan, test.axis));
 }
 
 static fr_status add_pressures(fr_places *places, const fr_study *study)
@@ -145,7 +176,7 @@ static const char *factor_unit(const fr_places *places)
     }
     const double total = hypot(hypot(force[0], force[1]), force[2]);
     if (move > 0)
-        return move == 1 ? "mm" : "";
+        return move == 1 || places->test_axis != FR_NONE ? "mm" : "";
     return fabs(total - 1) < 1e-9 && pressure == 0 ? "N" : pressure == 1 && total == 0 ? "MPa" : "";
 }
 
@@ -167,8 +198,7 @@ static fr_status check_factor_unit(const fr_places *places, const fr_section *lo
 fr_status fr_places_read(fr_places *places, const fr_study *study)
 {
     places->test_axis = FR_NONE;
-    if (!fr_places_replace_test(&study->settings))
-        FR_TRY(add_test(places, study));
+    FR_TRY(add_test(places, study));
     FR_TRY(add_sections(places, study, "fix", FR_HOLDS));
     FR_TRY(add_sections(places, study, "move", FR_MOVES));
     FR_TRY(add_sections(places, study, "force", FR_PUSHES));

@@ -3,6 +3,7 @@
 #define FR_CASE_PLACES_H
 
 #include "case/study.h"
+#include "case/test.h"
 
 /* In pixels: forgives a coordinate that was rounded when it was typed. */
 #define FR_SLACK 1e-3
@@ -11,7 +12,7 @@ typedef enum { FR_HOLDS, FR_MOVES, FR_PUSHES, FR_PROBES } fr_role;
 
 typedef struct {
     fr_role role;
-    const fr_section *section; /* borrowed; [load] for the two faces of a test */
+    const fr_section *section; /* borrowed; [load] for the faces of a test */
     char label[160];           /* for messages */
     fr_region box;             /* in pixels, a hair wider than given */
     bool constant;             /* a force or pressure that ignores the load factor */
@@ -24,13 +25,17 @@ typedef struct {
     fr_place *items;
     fr_index count;
     fr_index capacity;
-    int test_axis; /* FR_NONE when moves or forces replace the test */
+    int test_axis; /* FR_NONE when moves or forces replace the test, and for a tensor */
+    fr_test test;  /* its faces come first, in pairs of low and high. A tensor has no places */
 } fr_places;
 
-/* Whether a move, a force or a pressure follows the load factor, and so replaces the test. */
-bool fr_places_replace_test(const fr_settings *settings);
+/* How many of the first places are faces between which a test's load passes. */
+static inline int fr_places_test_ends(const fr_places *places)
+{
+    return places->test_axis == FR_NONE ? 0 : places->test.kind == FR_BIAXIAL ? 4 : 2;
+}
 
-/* Whether the case has any of those, or a test. */
+/* Whether the case has a test, or loads that replace it. */
 bool fr_places_has_load(const fr_settings *settings);
 
 fr_status fr_places_read(fr_places *places, const fr_study *study);

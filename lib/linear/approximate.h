@@ -6,6 +6,10 @@
 
 typedef enum { FR_LINEAR_AUTO, FR_LINEAR_DIRECT, FR_LINEAR_MULTIGRID } fr_linear_method;
 
+/* This bit, shifted by an axis, holds nothing. It marks a node that is also its image one period
+ * along that axis, so that cells which wrap around are not taken for copies of plain ones. */
+enum { FR_SEAM = 1 << FR_AXES };
+
 /* The unknowns whose values are prescribed. */
 typedef struct {
     fr_index count;

@@ -32,12 +32,49 @@ double fr_load_terms_dot(const fr_load_terms *terms, const double *vector)
     return sum;
 }
 
+static fr_load_term term_of(const fr_place *place, fr_index unknown, int axis)
+{
+    return (fr_load_term){unknown, place->role == FR_HOLDS ? place->value[axis] : 0,
+                          place->role == FR_MOVES ? place->value[axis] : 0};
+}
+
+fr_status fr_loading_hold(fr_loading *loading, const fr_places *places, const fr_place *place,
+                          fr_index unknown, int axis)
+{
+    const fr_load_term reaction = {loading->displacements.count, 0, places->test.sign};
+    for (int gauge = 0; places->test.kind == FR_BIAXIAL && gauge < 2; gauge++)
+        if (place == &places->items[2 * gauge + 1] && place->given[axis])
+            FR_TRY(fr_load_terms_add(&loading->gauges[gauge], reaction));
+    return fr_load_terms_add(&loading->displacements, term_of(place, unknown, axis));
+}
+
+fr_status fr_loading_name_readings(const fr_loading *loading, const fr_study *study, fr_text *names)
+{
+    const fr_test test = fr_test_of(&study->settings);
+    fr_text_add_bytes(names, fr_text_string(&loading->probe_names), loading->probe_names.length);
+    for (int gauge = 0; test.kind == FR_BIAXIAL && gauge < 2; gauge++) {
+        char name[] = "force_x";
+        name[6] = fr_axis_name(gauge == 0 ? test.axis : test.second);
+        fr_text_pack(names, name);
+    }
+    return fr_text_status(names);
+}
+
+void fr_loading_read(const fr_loading *loading, const double *displacement, const double *reactions,
+                     double *readings)
+{
+    for (int probe = 0; probe < loading->probe_count; probe++)
+        readings[probe] = fr_load_terms_dot(&loading->probes[probe], displacement);
+    for (int gauge = 0; gauge < 2; gauge++)
+        if (loading->gauges[gauge].count > 0)
+            readings[loading->probe_count + gauge] =
+                fr_load_terms_dot(&loading->gauges[gauge], reactions);
+}
+
 static fr_status hold(builder *state, const fr_place *place, fr_id node, int axis)
 {
     fr_load_terms *terms = &state->loading->displacements;
-    const fr_load_term term = {(fr_index)node * state->mesh->dimension + axis,
-                               place->role == FR_HOLDS ? place->value[axis] : 0,
-                               place->role == FR_MOVES ? place->value[axis] : 0};
+    const fr_load_term term = term_of(place, (fr_index)node * state->mesh->dimension + axis, axis);
     fr_id *known = fr_table_place(&state->terms, (uint64_t)term.unknown);
     fr_id *owner = fr_table_place(&state->owners, (uint64_t)term.unknown);
     if (known == NULL || owner == NULL)
@@ -46,7 +83,7 @@ static fr_status hold(builder *state, const fr_place *place, fr_id node, int axi
         *known = (fr_id)terms->count;
         *owner = (fr_id)(place - state->places.items);
         state->loading->held.axes[node] |= (uint8_t)(1 << axis);
-        return fr_load_terms_add(terms, term);
+        return fr_loading_hold(state->loading, &state->places, place, term.unknown, axis);
     }
     if (terms->items[*known].constant == term.constant &&
         terms->items[*known].scaled == term.scaled)
@@ -170,6 +207,8 @@ void fr_loading_free(fr_loading *loading)
     for (int probe = 0; probe < loading->probe_count; probe++)
         free(loading->probes[probe].items);
     free(loading->probes);
+    free(loading->gauges[0].items);
+    free(loading->gauges[1].items);
     free(loading->displacements.items);
     free(loading->forces.items);
     free(loading->held.unknowns);

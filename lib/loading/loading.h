@@ -2,6 +2,7 @@
 #ifndef FR_LOADING_LOADING_H
 #define FR_LOADING_LOADING_H
 
+#include "case/places.h"
 #include "linear/approximate.h"
 
 /* The value on an unknown is constant + load factor * scaled. */
@@ -28,6 +29,8 @@ typedef struct {
     int probe_count;
     fr_load_terms *probes; /* each reads the sum of scaled * displacement */
     fr_text probe_names;   /* packed */
+    /* Of a biaxial test: the forces on its two moving faces, as sums of scaled * reaction. */
+    fr_load_terms gauges[2];
 } fr_loading;
 
 /* Refuses empty selections, contradictions, and supports that leave the specimen free to move. */
@@ -44,6 +47,16 @@ fr_status fr_loading_classify(fr_loading *loading, int dimension);
 
 /* Lists the unknowns of all displacements as held. */
 fr_status fr_loading_list_held(fr_loading *loading);
+
+/* Holds the unknown, which lies along `axis`, at the place's value. */
+fr_status fr_loading_hold(fr_loading *loading, const fr_places *places, const fr_place *place,
+                          fr_index unknown, int axis);
+
+/* The columns that the probes and gauges add to the curve: their packed names, and their values. */
+fr_status fr_loading_name_readings(const fr_loading *loading, const fr_study *study,
+                                   fr_text *names);
+void fr_loading_read(const fr_loading *loading, const double *displacement, const double *reactions,
+                     double *readings);
 
 fr_status fr_load_terms_add(fr_load_terms *terms, fr_load_term term);
 

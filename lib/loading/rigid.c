@@ -1,7 +1,6 @@
 #include "loading/rigid.h"
 
 #include "base/memory.h"
-#include "base/sets.h"
 
 #include <math.h>
 
@@ -188,12 +187,7 @@ fr_status fr_stop_rigid_motion(fr_loading *loading, const fr_mesh *mesh, const f
     FR_OWNED(fr_lists_free) fr_lists pieces = {0};
     if (!FR_NEW(piece_of, mesh->node_count))
         return FR_NO_MEMORY;
-    fr_sets_start(piece_of, mesh->node_count);
-    for (fr_index cell = 0; cell < mesh->cells.count; cell++)
-        for (int i = 1; i < fr_lists_length(&mesh->cells, cell); i++)
-            fr_sets_join(piece_of, fr_lists_at(&mesh->cells, cell)[0],
-                         fr_lists_at(&mesh->cells, cell)[i]);
-    const fr_id count = fr_sets_number(piece_of, mesh->node_count);
+    const fr_id count = fr_lists_connect(piece_of, mesh->node_count, &mesh->cells);
     FR_TRY(fr_lists_group(&pieces, piece_of, mesh->node_count, count));
     if (!FR_NEW(pushed, count) || !FR_NEW(first_term, FR_AXES * (fr_index)count))
         return FR_NO_MEMORY;

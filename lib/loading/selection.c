@@ -79,20 +79,19 @@ typedef struct {
     double total;
 } spreader;
 
-/* A facet, or in 3D perhaps an edge. */
-static void measure(const spreader *state, const fr_id *nodes, int count,
-                    fr_polyhedron_facet *patch)
+void fr_measure_patch(const fr_mesh *mesh, const fr_scan *scan, const fr_id *nodes, int count,
+                      fr_polyhedron_facet *patch)
 {
-    const int dimension = fr_axes(state->mesh->dimension);
+    const int dimension = fr_axes(mesh->dimension);
     double offsets[FR_MAX_POLYHEDRON_NODES][FR_AXES];
     int32_t rim[FR_MAX_POLYHEDRON_NODES];
     for (int i = 0; i < count; i++) {
         rim[i] = i;
         offsets[i][2] = 0;
         for (int axis = 0; axis < dimension; axis++)
-            offsets[i][axis] = (fr_mesh_position(state->mesh, nodes[i])[axis] -
-                                fr_mesh_position(state->mesh, nodes[0])[axis]) *
-                               state->scan->pixel[axis];
+            offsets[i][axis] =
+                (fr_mesh_position(mesh, nodes[i])[axis] - fr_mesh_position(mesh, nodes[0])[axis]) *
+                scan->pixel[axis];
     }
     const fr_polyhedron alone = {count == 2 ? 2 : 3,          count, 1, offsets,
                                  (const int32_t[]){0, count}, rim};
@@ -115,7 +114,7 @@ static fr_status visit_patch(spreader *state, sweep_kind sweep, const fr_id *nod
     if (sweep == COUNT_FACETS || (sweep != ALL_FACETS && *repeats > 0))
         return FR_OK;
     fr_polyhedron_facet patch;
-    measure(state, nodes, count, &patch);
+    fr_measure_patch(state->mesh, state->scan, nodes, count, &patch);
     state->total += patch.area;
     state->selection->on_surface = sweep == FREE_FACETS;
     for (int i = 0; i < count; i++) {

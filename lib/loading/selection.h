@@ -23,6 +23,10 @@ fr_status fr_selection_find(fr_selection *selection, const fr_place *place, cons
  * edges, or its nodes. */
 fr_status fr_selection_spread(fr_selection *selection, const fr_mesh *mesh, const fr_scan *scan);
 
+/* In mm: a facet with these nodes, or in 3D perhaps an edge. */
+void fr_measure_patch(const fr_mesh *mesh, const fr_scan *scan, const fr_id *nodes, int count,
+                      fr_polyhedron_facet *patch);
+
 void fr_selection_free(fr_selection *selection);
 
 #endif

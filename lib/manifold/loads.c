@@ -98,11 +98,7 @@ static fr_status hold_anchors(fr_loading *loading, const fr_covers *covers, cons
         const fr_index node = covers->node_count + anchor;
         loading->held.axes[node] = (uint8_t)((1 << dimension) - 1);
         for (int axis = 0; axis < dimension; axis++)
-            FR_TRY(fr_load_terms_add(
-                &loading->displacements,
-                (fr_load_term){node * dimension + axis,
-                               place->role == FR_HOLDS ? place->value[axis] : 0,
-                               place->role == FR_MOVES ? place->value[axis] : 0}));
+            FR_TRY(fr_loading_hold(loading, places, place, node * dimension + axis, axis));
     }
     loading->first_pin = loading->displacements.count;
     return fr_loading_list_held(loading);

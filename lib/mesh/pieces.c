@@ -132,7 +132,8 @@ static fr_status count_contacts(piece_facts *facts, const fr_lists *pieces, cons
                 continue;
             found = true;
             /* A test loads only what reaches both its faces, whatever else is fixed. */
-            if (place->role == FR_PROBES || (places->test_axis != FR_NONE && i >= 2))
+            if (place->role == FR_PROBES ||
+                (places->test_axis != FR_NONE && i >= fr_places_test_ends(places)))
                 continue;
             facts[piece].anchors += place->role != FR_PUSHES;
             facts[piece].loads += place->role != FR_HOLDS;
@@ -194,6 +195,15 @@ static fr_status fail_no_path(const piece_facts *facts, fr_index count, const fr
     return FR_REFUSE("%s", fr_text_string(&text));
 }
 
+/* Which of these carry load depends on the conditions, so solve decides that. */
+static bool reaches_frame(const piece_facts *facts, const fr_scan *scan)
+{
+    for (int axis = 0; axis < scan->dimension; axis++)
+        if (facts->spans[axis].low <= 0 || facts->spans[axis].high >= scan->size[axis])
+            return true;
+    return false;
+}
+
 static fr_status choose(fr_pieces *pieces, const piece_facts *facts, const fr_places *places,
                         fr_study *study)
 {
@@ -203,17 +213,23 @@ static fr_status choose(fr_pieces *pieces, const piece_facts *facts, const fr_pl
         anchors += places->items[i].role == FR_HOLDS || places->items[i].role == FR_MOVES;
         needed += places->items[i].role != FR_PROBES && needed < 2;
     }
-    if (anchors == 0)
+    const bool tensor = places->test.kind >= FR_PERIODIC;
+    if (anchors == 0 && !tensor)
         return FR_REFUSE("nothing holds the specimen\nadd a [fix] section");
     double pixels[2] = {0};
     fr_index counts[2] = {0};
     for (fr_index piece = 0; piece < pieces->cells.count; piece++) {
         const piece_facts *fact = &facts[piece];
-        const bool kept = fact->anchors > 0 && fact->loads > 0 && fact->places >= needed;
+        const bool kept = tensor ? reaches_frame(fact, &study->scan)
+                                 : fact->anchors > 0 && fact->loads > 0 && fact->places >= needed;
         pieces->kept[piece] = kept;
         pixels[kept] += fact->pixels;
         counts[kept]++;
     }
+    if (counts[true] == 0 && tensor)
+        return FR_REFUSE("no solid reaches the image's faces, which [load] test = %s loads\n"
+                         "crop the image to a box within the material",
+                         places->test.name);
     if (counts[true] == 0)
         return fail_no_path(facts, pieces->cells.count, places, study);
     const double share = pixels[false] / (pixels[false] + pixels[true]);

@@ -2,10 +2,12 @@
 
 #include "base/memory.h"
 #include "path/adaptation.h"
+#include "path/conclusion.h"
 #include "path/crack_checks.h"
 #include "path/elastic.h"
 #include "path/flow_end.h"
 #include "path/growth.h"
+#include "path/tensor.h"
 #include "path/tips.h"
 
 #include <float.h>
@@ -286,6 +288,7 @@ static fr_status run_and_close(analysis *run, fr_reader *reader, const fr_writer
         fr_flow_review(&run->problem.path);
     fr_adaptation_report(&run->adaptation);
     FR_TRY(record_tips(run));
+    FR_TRY(fr_path_conclude(document, &run->problem, writer));
     document->kind = FR_RESULT;
     document->complete = status == FR_OK;
     FR_TRY(fr_journal_end(&run->journal, document->complete, fr_text_string(&document->reason)));
@@ -297,6 +300,8 @@ fr_status fr_analysis_run(fr_document *document, fr_reader *reader, const fr_wri
                           const fr_monitor *monitor)
 {
     FR_TRY(fr_flow_check(&document->study));
+    if (fr_asks_for_tensor(&document->study.settings))
+        return fr_tensor_run(document, writer, monitor);
     if (fr_study_section(&document->study, "growth") != NULL)
         return fr_growth_run(document, writer, monitor);
     FR_SCOPED analysis *run = NULL;

@@ -120,9 +120,8 @@ static fr_status record(grower *run, double factor)
     row[FR_STEP] = (double)step;
     row[FR_DISPLACEMENT] = point.displacement;
     row[FR_FORCE] = point.force;
-    for (int probe = 0; probe < problem->loading.probe_count; probe++)
-        row[FR_HEAD_COLUMNS + probe] =
-            fr_load_terms_dot(&problem->loading.probes[probe], path->displacement);
+    fr_loading_read(&problem->loading, path->displacement, system->reactions,
+                    row + FR_HEAD_COLUMNS);
     tail[-1] = fr_cracks_length(&run->document->model.mesh.covers->cracks);
     tail[FR_STORED] =
         fr_damage_assess(&system->damage, path->displacement, system->correction).stored;
@@ -144,7 +143,7 @@ static fr_status record(grower *run, double factor)
 
 typedef struct {
     fr_model model;
-    double dissipated;
+    double dissipated[FR_MAX_PHASES];
     bool arrived; /* a tip has reached a surface or a crack */
 } advance;
 
@@ -169,9 +168,9 @@ static fr_status lengthen(const grower *run, double step, fr_cracks *cracks, adv
         const double angle = fr_kink_angle(intensity_at(tip, run->factor, false),
                                            intensity_at(tip, run->factor, true));
         FR_TRY(fr_tip_advance(cracks, covers, i, angle, step, &next->arrived));
-        next->dissipated += pow(tip->toughness, 2) * (1 - thick * pow(material->poisson, 2)) /
-                            material->young * (fr_cracks_length(cracks) - before) *
-                            fr_study_thickness(study);
+        next->dissipated[tip->parts[0].phase] +=
+            pow(tip->toughness, 2) * (1 - thick * pow(material->poisson, 2)) / material->young *
+            (fr_cracks_length(cracks) - before) * fr_study_thickness(study);
     }
     return FR_OK;
 }
@@ -208,7 +207,10 @@ static fr_status change_covers(grower *run, const char **end)
         *end = "the next advance takes the last tip to a surface or a crack";
     if (status != FR_OK || *end != NULL)
         return *end != NULL ? FR_OK : status;
-    run->dissipated += next.dissipated;
+    for (int phase = 0; phase < fr_study_phases(&document->study); phase++) {
+        run->dissipated += next.dissipated[phase];
+        document->findings.dissipated[phase] += next.dissipated[phase];
+    }
     FR_TRY(fr_recorder_leave_mesh(&run->recorder, &run->fields,
                                   (fr_mesh_change){run->recorder.curve.count, 0}));
     run->fields.displacement = NULL;
@@ -271,13 +273,15 @@ static fr_status prepare(grower *run, const fr_writer *writer)
         return FR_REFUSE(
             "the load opens no crack tip, so none can grow\nturn the load or the cracks");
     FR_OWNED(fr_text_free) fr_text names = {0};
-    FR_EACH_STRING (name, &run->problem.loading.probe_names)
-        fr_text_pack(&names, name);
+    FR_TRY(fr_loading_name_readings(&run->problem.loading, study, &names));
     fr_text_pack(&names, "crack_length");
     FR_TRY(fr_text_status(&names));
     run->recorder = (fr_recorder){.writer = writer, .model = &document->model, .study = study};
     FR_TRY(fr_recorder_begin(&run->recorder, &names));
-    return FR_NEW(run->row, run->recorder.curve.columns) ? FR_OK : FR_NO_MEMORY;
+    return FR_NEW(run->row, run->recorder.curve.columns) &&
+                   FR_NEW(document->findings.dissipated, fr_findings_owners(study))
+               ? FR_OK
+               : FR_NO_MEMORY;
 }
 
 static fr_status run_and_close(grower *run, const fr_writer *writer)
@@ -293,6 +297,7 @@ static fr_status run_and_close(grower *run, const fr_writer *writer)
     else
         fr_text_add(&document->reason, "stopped after step %ld: %s",
                     (long)run->recorder.curve.count - 1, fr_message());
+    fr_findings_write(&document->findings, &document->study, writer);
     document->kind = FR_RESULT;
     document->complete = status == FR_OK;
     FR_TRY(fr_recorder_end(&run->recorder, run->fields.displacement != NULL ? &run->fields : NULL,

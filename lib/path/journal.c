@@ -16,9 +16,8 @@ fr_status fr_journal_begin(fr_journal *journal, fr_path *path, const fr_model *m
 {
     journal->path = path;
     journal->recorder = (fr_recorder){.writer = writer, .model = model, .study = path->study};
-    const fr_text *probes = &path->system->loading->probe_names;
     FR_OWNED(fr_text_free) fr_text names = {0};
-    fr_text_add_bytes(&names, fr_text_string(probes), probes->length);
+    FR_TRY(fr_loading_name_readings(path->system->loading, path->study, &names));
     if (path->flow != NULL)
         fr_text_pack(&names, FR_PLASTIC_COLUMN);
     FR_TRY(fr_text_status(&names));
@@ -94,6 +93,12 @@ fr_status fr_journal_restore(fr_journal *journal, const fr_fields *checkpoint)
     fr_vector_copy(path->increment, checkpoint->increment, system->unknowns);
     if (damage->possible)
         fr_vector_copy(damage->history, checkpoint->history, damage->count);
+    if (checkpoint->dissipated == NULL) {
+        free(damage->dissipated);
+        damage->dissipated = NULL;
+    } else if (damage->dissipated != NULL) {
+        fr_vector_copy(damage->dissipated, checkpoint->dissipated, damage->count);
+    }
     fr_damage_adopt_history(damage);
     if (path->flow != NULL) {
         path->constant_level = 1;
@@ -116,7 +121,8 @@ static fr_fields fields_of(const fr_path *path, fr_index step)
                         .displacement = path->displacement,
                         .increment = path->increment,
                         .history = damage->history,
-                        .damage = damage->damage};
+                        .damage = damage->damage,
+                        .dissipated = damage->dissipated};
     if (path->flow != NULL) {
         fields.flow = path->flow->table;
         fields.points = path->flow->points;
@@ -157,9 +163,7 @@ fr_status fr_journal_record(fr_journal *journal, double progress)
     row[FR_STEP] = (double)step;
     row[FR_DISPLACEMENT] = path->now.point.displacement;
     row[FR_FORCE] = path->now.point.force;
-    for (int probe = 0; probe < loading->probe_count; probe++)
-        row[FR_HEAD_COLUMNS + probe] =
-            fr_load_terms_dot(&loading->probes[probe], path->displacement);
+    fr_loading_read(loading, path->displacement, path->reactions, row + FR_HEAD_COLUMNS);
     double *tail = row + journal->recorder.curve.columns - FR_TAIL_COLUMNS;
     if (path->flow != NULL)
         tail[-1] = path->flow->largest_strain;

@@ -89,6 +89,8 @@ fr_status fr_plan_read(fr_plan *plan, const fr_loading *loading, fr_prospect pro
         plan->control = FR_CONTROL_DISPLACEMENT;
     if (!has_end && (fr_section_has(load, "steps") || fr_section_has(load, "cycles")))
         fr_study_note(study, FR_NOTE, "[load] steps and cycles have no effect without to");
+    if (fr_section_has(load, "ratio") && fr_test_of(&study->settings).kind != FR_BIAXIAL)
+        fr_study_note(study, FR_WARNING, "[load] ratio has no effect without a biaxial test");
     if (has_end && grows)
         fr_study_note(study, FR_NOTE, "[load] to has no effect with [growth]");
     if (!has_end && prospect == FR_YIELDS)

@@ -116,7 +116,7 @@ static fr_status build_equations(fr_problem *problem, fr_study *study)
 }
 
 /* Beyond these ratios a crack's intensity is off by more than 1%. Plane stress does not lock. */
-static void warn_of_locking(const fr_material *phases, fr_study *study)
+void fr_warn_of_locking(const fr_material *phases, fr_study *study)
 {
     const double most = fr_element_of(study) == FR_ELEMENT_NMM9 ? 0.49 : 0.45;
     if (study->scan.dimension == 2 && fr_plane_of(study) == FR_PLANE_STRESS)
@@ -147,7 +147,7 @@ fr_status fr_problem_create(fr_problem *problem)
         fr_plan_read(&problem->plan, loading, fr_flow_prospect(&problem->materials, study), study));
     problem->guide = problem->plan.probe != NULL ? problem->plan.probe - loading->probes : FR_NONE;
     if (document->kind != FR_RESULT) {
-        warn_of_locking(problem->materials.phases, study);
+        fr_warn_of_locking(problem->materials.phases, study);
         FR_TRY(fr_calibrate(&problem->materials, fr_loading_axis(loading, &study->scan), study));
     }
     return build_equations(problem, study);

@@ -37,6 +37,9 @@ fr_status fr_problem_enter_mesh(fr_problem *problem);
 
 void fr_problem_free(fr_problem *problem);
 
+/* `phases` need only their elastic constants. */
+void fr_warn_of_locking(const fr_material *phases, fr_study *study);
+
 /* A view of the study for work that is being repeated: it passes on only warnings of a new kind. */
 fr_study fr_study_hush(fr_study *study);
 void fr_hushed_free(fr_study *hushed);

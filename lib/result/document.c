@@ -110,7 +110,7 @@ static fr_status take_fields(fr_fields *fields, const fr_document *document, fr_
     FR_TRY(fr_bundle_take(bundle, "field.increment", FR_F64, &nodes, mesh->dimension,
                           &fields->increment));
     FR_TRY(fr_bundle_take_row(bundle, "field.memory", FR_F64, FR_MEMORY_SIZE, fields->memory));
-    if (fr_study_flows(&document->study))
+    if (fr_study_flows(&document->study) && !fr_asks_for_tensor(&document->study.settings))
         FR_TRY(
             fr_bundle_take(bundle, "field.flow", FR_F64, &cells, FR_FLOW_COLUMNS, &fields->flow));
     if (fields->flow != NULL && fr_bundle_has(bundle, "field.points")) {
@@ -118,6 +118,8 @@ static fr_status take_fields(fr_fields *fields, const fr_document *document, fr_
         FR_TRY(fr_bundle_take(bundle, "field.points", FR_F64, &fields->point_count,
                               FR_POINT_COLUMNS, &fields->points));
     }
+    if (fr_bundle_has(bundle, "field.dissipated"))
+        FR_TRY(fr_bundle_take(bundle, "field.dissipated", FR_F64, &cells, 1, &fields->dissipated));
     if (!fr_bundle_has(bundle, "field.history"))
         return FR_OK;
     FR_TRY(fr_bundle_take(bundle, "field.history", FR_F64, &cells, 1, &fields->history));
@@ -216,6 +218,7 @@ fr_status fr_document_read_steps(fr_document *document, fr_reader *reader, fr_fi
             FR_TRY(take_tips(document, &bundle));
         if (fr_bundle_has(&bundle, "notes"))
             FR_TRY(take_notes(&document->study, &bundle));
+        FR_TRY(fr_findings_take(&document->findings, &document->study, &bundle));
         if (ended)
             FR_TRY(take_status(document, &bundle));
         FR_TRY(fr_bundle_finish(&bundle));
@@ -229,7 +232,8 @@ fr_status fr_document_read_steps(fr_document *document, fr_reader *reader, fr_fi
 static bool may_change_on_resuming(const fr_key *key)
 {
     return fr_choice_find("solver output", key->section) != FR_NONE ||
-           (strcmp(key->section, "load") == 0 && strcmp(key->name, "test") != 0);
+           (strcmp(key->section, "load") == 0 &&
+            fr_choice_find("test ratio", key->name) == FR_NONE);
 }
 
 static const char *guide_name(const fr_section *load)
@@ -297,5 +301,6 @@ void fr_document_free(fr_document *document)
     fr_model_free(&document->held);
     fr_curve_free(&document->curve);
     free(document->tips.items);
+    fr_findings_free(&document->findings);
     fr_text_free(&document->reason);
 }

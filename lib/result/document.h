@@ -4,6 +4,7 @@
 
 #include "model/model.h"
 #include "result/curve.h"
+#include "result/findings.h"
 
 typedef struct {
     fr_kind kind;
@@ -12,6 +13,7 @@ typedef struct {
     fr_model model; /* of the later kinds; a mesh fills only model.mesh */
     fr_curve curve; /* of a result, as is the rest */
     fr_tip_readings tips;
+    fr_findings findings;
     bool loads_changed; /* since it was read */
     bool complete;
     fr_text reason;        /* why it ended */

@@ -9,8 +9,7 @@
 #define ROUGH 0.7
 #define THIN 0.5
 
-/* The end of an axis that the place is, wholly and only: 0 or 1, or else FR_NONE. */
-static int end_of(const fr_place *place, const fr_scan *scan, int axis)
+int fr_place_end(const fr_place *place, const fr_scan *scan, int axis)
 {
     for (int across = 0; across < scan->dimension; across++)
         if (across != axis && (place->box.along[across].low > scan->solid_low[across] ||
@@ -30,15 +29,15 @@ static fr_uniaxial along(const fr_places *places, const fr_scan *scan, int axis)
     int ends[2] = {FR_NONE, FR_NONE}; /* the held one, and the loaded one */
     for (const fr_place *place = places->items; place < places->items + places->count; place++) {
         const bool loads = place->role == FR_MOVES || place->role == FR_PUSHES;
-        if (!loads && (place->role == FR_PROBES || !place->given[axis]))
+        if (place->constant || (!loads && (place->role == FR_PROBES || !place->given[axis])))
             continue;
-        if (end_of(place, scan, axis) == FR_NONE || place->constant || ends[loads] != FR_NONE ||
+        if (fr_place_end(place, scan, axis) == FR_NONE || ends[loads] != FR_NONE ||
             (loads && (place->value[axis] == 0 || place->value[(axis + 1) % FR_AXES] != 0 ||
                        place->value[(axis + 2) % FR_AXES] != 0)))
             return none;
-        ends[loads] = end_of(place, scan, axis);
+        ends[loads] = fr_place_end(place, scan, axis);
         if (loads)
-            *(place->role == FR_MOVES ? &found.travel : &found.force) = fabs(place->value[axis]);
+            found.place = place;
     }
     return ends[0] + ends[1] == 1 ? found : none;
 }
@@ -59,8 +58,9 @@ void fr_specimen_check_ends(const fr_places *places, fr_study *study)
         const double contact = scan->specimen.contact[axis][face % 2];
         bool loaded = false;
         for (const fr_place *place = places->items; place < places->items + places->count; place++)
-            loaded |= place->role != FR_PROBES && place->given[axis] &&
-                      end_of(place, scan, axis) == face % 2;
+            loaded |= place->role != FR_PROBES &&
+                      (place->given[axis] || place->section == fr_study_section(study, "load")) &&
+                      fr_place_end(place, scan, axis) == face % 2;
         if (loaded && contact > 0 && contact < ROUGH)
             fr_study_note(
                 study, FR_WARNING,

@@ -16,11 +16,14 @@ static inline bool fr_specimen_has_platens(const fr_study *study)
 /* Carries out [image] ends, and sets the scan's box around the solid and its specimen. */
 fr_status fr_specimen_prepare(fr_phase_map *map, fr_study *study);
 
-/* A load that stretches or shortens the specimen between two whole opposite faces. */
+/* The end of an axis that the place is, wholly and only: 0 or 1, or else FR_NONE. */
+int fr_place_end(const fr_place *place, const fr_scan *scan, int axis);
+
+/* A load that stretches or shortens the specimen between two whole opposite faces, whatever
+ * constant loads act too. */
 typedef struct {
-    int axis;      /* FR_NONE for any other load */
-    double travel; /* of the moving face, for a load factor of 1; 0 under a force */
-    double force;  /* on that face, likewise; 0 under a move */
+    int axis;              /* FR_NONE for any other load */
+    const fr_place *place; /* the face that follows the load factor */
 } fr_uniaxial;
 
 fr_uniaxial fr_uniaxial_of(const fr_places *places, const fr_scan *scan);

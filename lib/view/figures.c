@@ -1,5 +1,6 @@
 #include "view/figures.h"
 
+#include "base/space.h"
 #include "segment/specimen.h"
 
 #include <math.h>
@@ -7,55 +8,126 @@
 const char fr_figures_basis[] =
     "the specimen's own convex outline, with its pores and without the air around it";
 
-static void add_stresses(fr_figures *figures, const fr_curve *curve, fr_uniaxial load)
+const char fr_figures_no_section[] =
+    "it needs a scan with a [load] test, or with one move or force between whole opposite faces";
+
+/* Under moves the curve's force is conjugate to the load factor, and under forces it is that. */
+static double force_scale(const fr_places *places)
 {
-    /* Under a move the curve's force is conjugate to the load factor, and under a force its
-     * displacement. */
-    const double to_force = load.travel > 0 ? 1 / load.travel : load.force;
-    figures->peak_stress = fr_curve_row(curve, curve->peak)[FR_FORCE] * to_force / figures->section;
-    if (curve->count < 2 || fr_curve_tail(curve, 1, FR_LARGEST_DAMAGE) > 1e-6)
+    double move = 0;
+    double largest = 0;
+    double total[FR_AXES] = {0};
+    bool presses = false;
+    for (const fr_place *place = places->items; place < places->items + places->count; place++) {
+        const double size = sqrt(fr_space_dot(place->value, place->value));
+        if (place->role == FR_MOVES)
+            move = fmax(move, size);
+        if (place->role != FR_PUSHES || place->constant)
+            continue;
+        presses |= place->pressure != 0;
+        largest = fmax(largest, size);
+        fr_space_add(total, 1, place->value);
+    }
+    return places->test_axis != FR_NONE ? 1
+           : move > 0                   ? 1 / move
+           : presses                    ? 0
+                                        : fmax(largest, sqrt(fr_space_dot(total, total)));
+}
+
+static double first_change(const fr_curve *curve, int column)
+{
+    return fr_curve_row(curve, 1)[column] - fr_curve_row(curve, 0)[column];
+}
+
+static double elastic_slope(const fr_curve *curve)
+{
+    if (curve->count < 2)
+        return NAN;
+    const double work = first_change(curve, FR_FORCE) * first_change(curve, FR_DISPLACEMENT) / 2;
+    const double lost = first_change(curve, curve->columns - FR_TAIL_COLUMNS + FR_DISSIPATED);
+    return work > 0 && lost <= 1e-4 * work
+               ? first_change(curve, FR_FORCE) / first_change(curve, FR_DISPLACEMENT)
+               : NAN;
+}
+
+/* In N, in the sense of `loaded`: the constant forces along `along` on its face across `across`. */
+static double preload_on(const fr_places *places, const fr_scan *scan, const fr_place *loaded,
+                         int across, int along)
+{
+    const int end = fr_place_end(loaded, scan, across);
+    double sum = 0;
+    for (const fr_place *place = places->items; place < places->items + places->count; place++) {
+        if (!place->constant)
+            continue;
+        bool on_side = false;
+        for (int axis = 0; axis < scan->dimension; axis++)
+            on_side |= axis != along && fr_place_end(place, scan, axis) != FR_NONE;
+        if (place->pressure != 0
+                ? !on_side
+                : place->value[along] != 0 && fr_place_end(place, scan, across) != end)
+            return NAN;
+        sum += place->value[along];
+    }
+    return (places->test_axis != FR_NONE ? places->test.sign : loaded->value[along]) < 0 ? -sum
+                                                                                         : sum;
+}
+
+static double section_across(const fr_study *study, int axis)
+{
+    const fr_scan *scan = &study->scan;
+    return scan->specimen.section[axis] * fr_scan_pixel_volume(scan) / scan->pixel[axis] *
+           fr_study_thickness(study);
+}
+
+static void find_gauges(fr_figures *figures, const fr_document *document, const fr_places *places)
+{
+    const fr_study *study = &document->study;
+    const fr_test *test = &places->test;
+    const bool biaxial = test->kind == FR_BIAXIAL;
+    const fr_uniaxial load = biaxial || test->kind == FR_SHEAR
+                                 ? (fr_uniaxial){test->axis, &places->items[1]}
+                                 : fr_uniaxial_of(places, &study->scan);
+    const int probes = fr_settings_count(&study->settings, "probe");
+    if (load.axis == FR_NONE ||
+        (biaxial && document->curve.count > 0 &&
+         document->curve.columns < FR_HEAD_COLUMNS + probes + 2 + FR_TAIL_COLUMNS))
         return;
-    const double *start = fr_curve_row(curve, 0);
-    const double *first = fr_curve_row(curve, 1);
-    figures->modulus = (first[FR_FORCE] - start[FR_FORCE]) /
-                       (first[FR_DISPLACEMENT] - start[FR_DISPLACEMENT]) * to_force * to_force *
-                       figures->length / figures->section;
+    figures->section = section_across(study, load.axis);
+    figures->length = study->scan.specimen.length[load.axis] * study->scan.pixel[load.axis];
+    for (int which = 0; which <= biaxial; which++) {
+        const int axis = which == 0 ? load.axis : test->second;
+        const double section = section_across(study, axis);
+        figures->gauges[which] = (fr_gauge){
+            biaxial ? FR_HEAD_COLUMNS + probes + which : FR_FORCE, figures->to_force / section,
+            preload_on(places, &study->scan, load.place + 2 * which, axis,
+                       test->kind == FR_SHEAR ? test->second : axis) /
+                section};
+    }
 }
 
 fr_figures fr_figures_of(const fr_document *document)
 {
     const fr_study *study = &document->study;
-    const fr_scan *scan = &study->scan;
-    const fr_specimen *specimen = &scan->specimen;
-    fr_figures figures = {NAN, NAN, FR_NONE, NAN, NAN, NAN, NAN};
+    const fr_curve *curve = &document->curve;
+    const fr_specimen *specimen = &study->scan.specimen;
+    fr_figures figures = {NAN, NAN, NAN, NAN, NAN, NAN, .slope = elastic_slope(curve)};
+    FR_OWNED(fr_places_free) fr_places places = {0};
+    const bool has_places = fr_places_read(&places, study) == FR_OK;
+    figures.to_force = has_places ? force_scale(&places) : 0;
     if (specimen->pixels == 0)
         return figures;
-    figures.volume = specimen->pixels * fr_scan_pixel_volume(scan);
+    figures.volume = specimen->pixels * fr_scan_pixel_volume(&study->scan);
     figures.porosity = 1 - specimen->solid / specimen->pixels;
-    FR_OWNED(fr_places_free) fr_places places = {0};
-    if (fr_places_read(&places, study) != FR_OK)
+    if (has_places)
+        find_gauges(&figures, document, &places);
+    const fr_gauge *gauge = &figures.gauges[0];
+    if (gauge->column == 0 || curve->count == 0)
         return figures;
-    const fr_uniaxial load = fr_uniaxial_of(&places, scan);
-    if (load.axis == FR_NONE)
-        return figures;
-    figures.axis = load.axis;
-    figures.section = specimen->section[load.axis] * fr_scan_pixel_volume(scan) /
-                      scan->pixel[load.axis] * fr_study_thickness(study);
-    figures.length = specimen->length[load.axis] * scan->pixel[load.axis];
-    if (document->curve.count > 0)
-        add_stresses(&figures, &document->curve, load);
+    if (gauge->column == FR_FORCE)
+        figures.peak_stress =
+            fr_curve_row(curve, curve->peak)[FR_FORCE] * gauge->to_stress + gauge->preload;
+    if (!isnan(figures.slope))
+        figures.modulus = first_change(curve, gauge->column) * gauge->to_stress * figures.length *
+                          figures.to_force / first_change(curve, FR_DISPLACEMENT);
     return figures;
-}
-
-void fr_figures_describe(fr_text *text, const fr_document *document)
-{
-    const fr_figures figures = fr_figures_of(document);
-    if (figures.axis == FR_NONE || !isfinite(figures.peak_stress))
-        return;
-    fr_text_add(text, "\npeak stress %.4g MPa, ", figures.peak_stress);
-    if (isfinite(figures.modulus))
-        fr_text_add(text, "modulus %.5g MPa, ", figures.modulus);
-    fr_text_add(
-        text, "porosity %.1f%%, on the specimen's own outline: %.5g mm^2 across %c, %.5g mm long",
-        100 * figures.porosity, figures.section, fr_axis_name(figures.axis), figures.length);
 }

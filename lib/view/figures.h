@@ -4,15 +4,25 @@
 
 #include "result/document.h"
 
+/* The mean stress on a loaded face is to_stress times a column of the curve, plus the preload. */
+typedef struct {
+    int column; /* 0 if there is no such face */
+    double to_stress;
+    double preload; /* NaN if it cannot be told */
+} fr_gauge;
+
 /* In mm and MPa. NaN where a figure does not apply. */
 typedef struct {
     double volume; /* an area in 2D */
     double porosity;
-    int axis;       /* of a load between two opposite faces, or FR_NONE */
-    double section; /* in 2D the width times the thickness */
+    double
+        section; /* across a load between two opposite faces; in 2D the width times the thickness */
     double length;
     double peak_stress;
-    double modulus; /* from the first step, if that did no damage */
+    double modulus;
+    double slope;       /* of the curve's first step, if that is elastic */
+    double to_force;    /* N for each unit of the curve's force; 0 under pressures */
+    fr_gauge gauges[2]; /* only a biaxial test has the second */
 } fr_figures;
 
 fr_figures fr_figures_of(const fr_document *document);
@@ -20,7 +30,7 @@ fr_figures fr_figures_of(const fr_document *document);
 /* Says which section and volume those are. */
 extern const char fr_figures_basis[];
 
-/* Adds a line for people, behind a line break, if the document has a stress. */
-void fr_figures_describe(fr_text *text, const fr_document *document);
+/* Says why there is no gauge. */
+extern const char fr_figures_no_section[];
 
 #endif

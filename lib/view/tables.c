@@ -1,14 +1,16 @@
 #include "view/tables.h"
 
+#include "case/test.h"
 #include "manifold/intensity.h"
 #include "mesh/quality.h"
+#include "view/figure_list.h"
 #include "view/figures.h"
 
 #include <math.h>
 #include <string.h>
 
 /* A spreadsheet would run a name that starts like a formula, so such a name gets an apostrophe. */
-static void write_csv_name(FILE *file, const char *name)
+void fr_write_csv_name(FILE *file, const char *name)
 {
     const bool formula = name[0] != '\0' && strchr("=+-@\t\r", name[0]) != NULL;
     if (!formula && strpbrk(name, ",;\"\r\n") == NULL) {
@@ -29,7 +31,7 @@ void fr_write_curve(FILE *file, const fr_curve *curve)
     FR_EACH_STRING (name, &curve->names) {
         if (name != curve->names.bytes)
             putc(',', file);
-        write_csv_name(file, name);
+        fr_write_csv_name(file, name);
     }
     putc('\n', file);
     for (fr_index step = 0; step < curve->count; step++)
@@ -39,7 +41,7 @@ void fr_write_curve(FILE *file, const fr_curve *curve)
 }
 
 /* Bytes that are not UTF-8 are taken as Latin-1. */
-static void write_json_string(FILE *file, const char *string)
+void fr_write_json_string(FILE *file, const char *string)
 {
     putc('"', file);
     while (*string != '\0') {
@@ -89,7 +91,7 @@ static void write_cells(FILE *file, const fr_document *document)
     int phase = 0;
     FR_EACH_SECTION (section, &document->study.settings, "phase") {
         fputs(phase > 0 ? ", " : "", file);
-        write_json_string(file, section->name);
+        fr_write_json_string(file, section->name);
         fprintf(file, ": %.15g", volumes[phase] + pixels[phase] * fr_scan_pixel_volume(scan));
         phase++;
     }
@@ -138,12 +140,12 @@ static void write_outcome(FILE *file, const fr_document *document)
     const fr_index last = curve->count - 1;
     fprintf(file, ",\n  \"status\": \"%s\",\n  \"reason\": ",
             document->complete ? "complete" : "stopped");
-    write_json_string(file, fr_text_string(&document->reason));
+    fr_write_json_string(file, fr_text_string(&document->reason));
     write_number(file, "steps", (double)fr_max(last, 0));
     write_number(file, "iterations", (double)fr_curve_iterations(curve));
     if (fr_study_adapts(&document->study))
         write_number(file, "meshes", (double)document->mesh_changes + 1);
-    if (last < 0)
+    if (last < 0 || fr_asks_for_tensor(&document->study.settings))
         return;
     write_number(file, "peak_force", fr_curve_row(curve, curve->peak)[FR_FORCE]);
     write_number(file, "peak_displacement", fr_curve_row(curve, curve->peak)[FR_DISPLACEMENT]);
@@ -171,7 +173,7 @@ static void write_tips_of(FILE *file, const fr_document *document, double step, 
         else
             fputs("\"k1\": null, \"k2\": null, \"angle\": null", file);
         fputs(", \"crack\": ", file);
-        write_json_string(file, cracks->items[(fr_id)tip->crack].section->name);
+        fr_write_json_string(file, cracks->items[(fr_id)tip->crack].section->name);
         putc('}', file);
         separator = ",";
     }
@@ -201,7 +203,7 @@ static void write_cracks(FILE *file, const fr_document *document)
     fputs(",\n  \"cracks\": {", file);
     for (const fr_crack *crack = cracks->items; crack < cracks->items + cracks->count; crack++) {
         fputs(crack > cracks->items ? ",\n    " : "\n    ", file);
-        write_json_string(file, crack->section->name);
+        fr_write_json_string(file, crack->section->name);
         for (fr_id i = 0; i < crack->count; i++) {
             fprintf(file, "%s[%.12g, %.12g", i > 0 ? ", " : ": [", crack->points[i][0],
                     crack->points[i][1]);
@@ -220,20 +222,81 @@ static void write_cracks(FILE *file, const fr_document *document)
         write_growth(file, document);
 }
 
+static void write_matrix(FILE *file, const char *key, const fr_voigt *matrix, int count)
+{
+    fprintf(file, ",\n  \"%s\": %s", key, matrix != NULL ? "[" : "null");
+    for (int i = 0; matrix != NULL && i < count * count; i++)
+        fprintf(file, "%s%.10g%s", i % count == 0 ? "\n    [" : ", ",
+                matrix->at[i / count][i % count] + 0.0,
+                i + 1 == count * count ? "]]"
+                : (i + 1) % count == 0 ? "],"
+                                       : "");
+}
+
+/* Returns why there is no compliance, or NULL. */
+static const char *write_tensor(FILE *file, const fr_document *document)
+{
+    const int dimension = document->study.scan.dimension;
+    const int count = fr_voigt_count(dimension);
+    fr_voigt stiffness;
+    fr_voigt compliance;
+    bool carried[FR_TENSOR];
+    const bool regular = fr_tensor_matrices(document, &stiffness, &compliance, carried);
+    fprintf(file, ",\n  \"tensor_conditions\": \"%s\",\n  \"tensor_components\": [",
+            fr_test_of(&document->study.settings).name);
+    for (int i = 0; i < count; i++)
+        fprintf(file, "\"%s\"%s", fr_voigt_component_of(dimension, i).name,
+                i + 1 < count ? ", " : "]");
+    write_matrix(file, "effective_tensor", &stiffness, count);
+    write_matrix(file, "effective_compliance", regular ? &compliance : NULL, count);
+    return regular ? NULL : "some strain of the image takes no stress";
+}
+
+/* Returns why there are none, or NULL. */
+static const char *write_shares(FILE *file, const fr_document *document)
+{
+    const char *reason = fr_shares_missing(document);
+    fprintf(file, ",\n  \"dissipation_shares\": %s", reason != NULL ? "null" : "{");
+    fr_index owner = 0;
+    for (int cracks = 0; reason == NULL && cracks < 2; cracks++) {
+        FR_EACH_SECTION (section, &document->study.settings, cracks ? "crack" : "phase") {
+            fputs(owner > 0 ? ", " : "", file);
+            fr_write_json_string(file, cracks ? section->title : section->name);
+            fprintf(file, ": %.12g", fr_dissipation_share(document, owner++));
+        }
+    }
+    fputs(reason != NULL ? "" : "}", file);
+    return reason;
+}
+
 static void write_figures(FILE *file, const fr_document *document)
 {
-    const fr_figures figures = fr_figures_of(document);
-    const struct {
-        const char *key;
-        double value;
-    } rows[] = {{"specimen_volume", figures.volume},  {"porosity", figures.porosity},
-                {"section", figures.section},         {"length", figures.length},
-                {"peak_stress", figures.peak_stress}, {"modulus", figures.modulus}};
-    for (int i = 0; i < FR_COUNT(rows); i++)
-        if (isfinite(rows[i].value))
-            fprintf(file, ",\n  \"%s\": %.15g", rows[i].key, rows[i].value);
-    if (isfinite(figures.volume))
+    const fr_figures specimen = fr_figures_of(document);
+    fr_figure_list list;
+    fr_figure_list_make(&list, document);
+    fr_figure last = {"effective_compliance", .reason = NULL};
+    if (document->findings.tensor != NULL)
+        last.reason = write_tensor(file, document);
+    else if (document->curve.count > 0 && !fr_asks_for_tensor(&document->study.settings))
+        last = (fr_figure){"dissipation_shares", .reason = write_shares(file, document)};
+    for (const fr_figure *figure = list.items; figure < list.items + list.count; figure++)
+        fprintf(file, figure->reason == NULL ? ",\n  \"%s\": %.15g" : ",\n  \"%s\": null",
+                figure->name, figure->value);
+    if (isfinite(specimen.peak_stress))
+        fprintf(file, ",\n  \"peak_stress\": %.15g", specimen.peak_stress);
+    if (isfinite(specimen.modulus))
+        fprintf(file, ",\n  \"modulus\": %.15g", specimen.modulus);
+    if (isfinite(specimen.volume))
         fprintf(file, ",\n  \"measured_on\": \"%s\"", fr_figures_basis);
+    const char *lead = ",\n  \"undefined\": {";
+    for (int i = 0; i <= list.count; i++) {
+        const fr_figure *figure = i < list.count ? &list.items[i] : &last;
+        if (figure->reason == NULL)
+            continue;
+        fprintf(file, "%s\n    \"%s\": \"%s\"", lead, figure->name, figure->reason);
+        lead = ",";
+    }
+    fputs(lead[1] == '\0' ? "}" : "", file);
 }
 
 static void write_notes(FILE *file, const fr_text *notes, const char *kind)
@@ -244,7 +307,7 @@ static void write_notes(FILE *file, const fr_text *notes, const char *kind)
     FR_EACH_STRING (string, notes) {
         if (current != NULL && strcmp(current, kind) == 0) {
             fputs(separator, file);
-            write_json_string(file, string);
+            fr_write_json_string(file, string);
             separator = ",\n    ";
         }
         current = current == NULL ? string : NULL;

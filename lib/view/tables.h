@@ -4,6 +4,9 @@
 
 #include "view/extremes.h"
 
+void fr_write_csv_name(FILE *file, const char *name);
+void fr_write_json_string(FILE *file, const char *string);
+
 void fr_write_curve(FILE *file, const fr_curve *curve);
 
 /* `extremes` may be NULL. */

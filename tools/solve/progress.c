@@ -1,5 +1,7 @@
 #include "solve/progress.h"
 
+#include "case/test.h"
+
 #include <omp.h>
 #include <unistd.h>
 
@@ -42,7 +44,12 @@ void fr_progress_summarise(const fr_progress *progress, const char *path)
     fr_invocation *call = progress->call;
     const fr_document *document = &call->document;
     const fr_curve *curve = &document->curve;
-    if (!call->quiet && curve->count > 0) {
+    const bool of_tensor = fr_asks_for_tensor(&document->study.settings);
+    if (!call->quiet && of_tensor && document->complete)
+        fr_tool_say(call, "%s\npost --summary gives all of it; %ld iterations, %s",
+                    fr_text_string(&document->reason), (long)fr_curve_iterations(curve),
+                    duration(omp_get_wtime() - progress->start).digits);
+    if (!call->quiet && !of_tensor && curve->count > 0) {
         const double *peak = fr_curve_row(curve, curve->peak);
         fr_tool_say(call, "%s%speak force %.5g at displacement %.5g; %ld steps, %ld iterations, %s",
                     document->complete ? fr_text_string(&document->reason) : "",
