@@ -9,8 +9,6 @@
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
                "arrays are stored as they lie in memory");
 
-enum { CHUNK_BYTES = 1 << 20 };
-
 static const char magic[8] = {(char)FR_BINARY_FIRST_BYTE, 'F', 'R', 'T', '\r', '\n', 0x1A, '\n'};
 
 typedef struct {
@@ -60,54 +58,62 @@ fr_status fr_binary_read_signature(fr_reader *reader, char kind[FR_NAME_SIZE], f
     return FR_OK;
 }
 
+fr_status fr_binary_check_chunk(const fr_reader *reader, const fr_array *array, const void *chunk,
+                                fr_index bytes, uint32_t stored)
+{
+    if (stored != checksum(chunk, (size_t)bytes))
+        return fail_corrupt(reader, "wrong checksum in array", array->name);
+    return FR_OK;
+}
+
 static fr_status read_chunk(fr_reader *reader, const fr_array *array, fr_index done)
 {
-    const size_t count = (size_t)fr_min(CHUNK_BYTES, array->bytes - done);
+    const size_t count = (size_t)fr_min(FR_CHUNK_BYTES, array->bytes - done);
     char *chunk = (char *)array->items + done;
     uint32_t stored = 0;
     if (fread(chunk, 1, count, reader->file) != count ||
         fread(&stored, sizeof stored, 1, reader->file) != 1)
         return fr_reader_fail_cut(reader, array->name);
-    if (stored != checksum(chunk, count))
-        return fail_corrupt(reader, "wrong checksum in array", array->name);
-    return FR_OK;
+    return fr_binary_check_chunk(reader, array, chunk, (fr_index)count, stored);
 }
 
 /* A heading is believed only once its first chunk has come, and pages cost memory only as they
  * are filled. So one that claims too much costs nothing, and a true one needs no regrowing. */
 static fr_status read_items(fr_reader *reader, fr_array *array)
 {
-    if (array->bytes > CHUNK_BYTES)
+    if (array->bytes > FR_CHUNK_BYTES)
         FR_TRY(fr_reader_check_length(reader, array, array->bytes));
-    array->items = fr_allocate(fr_min(array->bytes, CHUNK_BYTES), 1);
+    array->items = fr_allocate(fr_min(array->bytes, FR_CHUNK_BYTES), 1);
     if (array->items == NULL)
         return FR_NO_MEMORY;
     if (array->bytes > 0)
         FR_TRY(read_chunk(reader, array, 0));
-    if (array->bytes <= CHUNK_BYTES)
+    if (array->bytes <= FR_CHUNK_BYTES)
         return FR_OK;
     FR_TRY(fr_reader_check_memory(reader, array, array->bytes));
     FR_SCOPED void *first = array->items;
     array->items = fr_allocate(array->bytes, 1);
     if (array->items == NULL)
         return FR_NO_MEMORY;
-    memcpy(array->items, first, CHUNK_BYTES);
-    for (fr_index done = CHUNK_BYTES; done < array->bytes; done += CHUNK_BYTES)
+    memcpy(array->items, first, FR_CHUNK_BYTES);
+    for (fr_index done = FR_CHUNK_BYTES; done < array->bytes; done += FR_CHUNK_BYTES)
         FR_TRY(read_chunk(reader, array, done));
     return FR_OK;
 }
 
-static bool holds_its_strings(const fr_array *array)
+fr_status fr_binary_check_strings(const fr_reader *reader, const fr_array *array)
 {
     const char *bytes = array->items;
     fr_index strings = 0;
     for (fr_index i = 0; i < array->bytes; i++)
         strings += bytes[i] == '\0';
-    return strings == array->rows * array->columns &&
-           (array->bytes == 0 || bytes[array->bytes - 1] == '\0');
+    if (strings != array->rows * array->columns ||
+        (array->bytes > 0 && bytes[array->bytes - 1] != '\0'))
+        return fail_corrupt(reader, "wrong number of strings in array", array->name);
+    return FR_OK;
 }
 
-fr_status fr_binary_read(fr_reader *reader, fr_array *array)
+fr_status fr_binary_read_heading(fr_reader *reader, fr_array *array)
 {
     heading head;
     if (fread(&head, sizeof head, 1, reader->file) != 1)
@@ -124,10 +130,13 @@ fr_status fr_binary_read(fr_reader *reader, fr_array *array)
         (array->type != FR_TEXT &&
          array->bytes != array->rows * array->columns * fr_type_size(array->type)))
         return fail_corrupt(reader, "impossible name, type or size in", "the heading of an array");
-    FR_TRY(read_items(reader, array));
-    if (array->type == FR_TEXT && !holds_its_strings(array))
-        return fail_corrupt(reader, "wrong number of strings in array", array->name);
     return FR_OK;
+}
+
+fr_status fr_binary_read_items(fr_reader *reader, fr_array *array)
+{
+    FR_TRY(read_items(reader, array));
+    return array->type == FR_TEXT ? fr_binary_check_strings(reader, array) : FR_OK;
 }
 
 void fr_binary_write_signature(FILE *file, fr_kind kind)
@@ -139,7 +148,7 @@ void fr_binary_write_signature(FILE *file, fr_kind kind)
     fwrite(&start, sizeof start, 1, file);
 }
 
-void fr_binary_write(FILE *file, const fr_array *array)
+void fr_binary_write_heading(FILE *file, const fr_array *array)
 {
     heading head = {.type = array->type,
                     .optional = array->optional,
@@ -150,10 +159,14 @@ void fr_binary_write(FILE *file, const fr_array *array)
     head.checksum = checksum(&head, offsetof(heading, checksum));
     fwrite(&head, sizeof head, 1, file);
     /* A pipe of the usual size wakes each side sixteen times a chunk. Other files refuse this. */
-    if (array->bytes > CHUNK_BYTES)
-        fcntl(fileno(file), F_SETPIPE_SZ, CHUNK_BYTES);
-    for (fr_index done = 0; done < array->bytes && !ferror(file); done += CHUNK_BYTES) {
-        const size_t count = (size_t)fr_min(CHUNK_BYTES, array->bytes - done);
+    if (array->bytes > FR_CHUNK_BYTES)
+        fcntl(fileno(file), F_SETPIPE_SZ, FR_CHUNK_BYTES);
+}
+
+void fr_binary_write_items(FILE *file, const fr_array *array)
+{
+    for (fr_index done = 0; done < array->bytes && !ferror(file); done += FR_CHUNK_BYTES) {
+        const size_t count = (size_t)fr_min(FR_CHUNK_BYTES, array->bytes - done);
         const char *chunk = (const char *)array->items + done;
         const uint32_t sum = checksum(chunk, count);
         fwrite(chunk, 1, count, file);

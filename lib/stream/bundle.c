@@ -7,14 +7,25 @@
 #include <math.h>
 #include <string.h>
 
-enum { MAX_ARRAYS = 1024 };
-
 static fr_array *find(const fr_bundle *bundle, const char *name)
 {
     for (fr_index i = 0; i < bundle->count; i++)
         if (strcmp(bundle->arrays[i].name, name) == 0)
             return &bundle->arrays[i];
     return NULL;
+}
+
+fr_status fr_bundle_add(fr_bundle *bundle, fr_array *array)
+{
+    if (array->type == FR_MARK || find(bundle, array->name) != NULL)
+        return FR_INVALID(bundle, "%s is out of place, or comes twice", array->name);
+    if (bundle->count == FR_MAX_ARRAYS)
+        return FR_INVALID(bundle, "it has more than %d arrays in a row", FR_MAX_ARRAYS);
+    if (!FR_RESERVE(bundle->arrays, bundle->capacity, bundle->count + 1))
+        return FR_NO_MEMORY;
+    bundle->arrays[bundle->count++] = *array;
+    array->items = NULL;
+    return FR_OK;
 }
 
 fr_status fr_bundle_read(fr_bundle *bundle, fr_reader *reader)
@@ -26,14 +37,7 @@ fr_status fr_bundle_read(fr_bundle *bundle, fr_reader *reader)
         bundle->is_last = fr_array_is_mark(&array, "end");
         if (bundle->is_last || (reader->kind == FR_RESULT && fr_array_is_mark(&array, "pause")))
             return FR_OK;
-        if (array.type == FR_MARK || find(bundle, array.name) != NULL)
-            return FR_INVALID(bundle, "%s is out of place, or comes twice", array.name);
-        if (bundle->count == MAX_ARRAYS)
-            return FR_INVALID(bundle, "it has more than %d arrays in a row", MAX_ARRAYS);
-        if (!FR_RESERVE(bundle->arrays, bundle->capacity, bundle->count + 1))
-            return FR_NO_MEMORY;
-        bundle->arrays[bundle->count++] = array;
-        array.items = NULL;
+        FR_TRY(fr_bundle_add(bundle, &array));
     }
 }
 

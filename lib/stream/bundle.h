@@ -16,6 +16,11 @@ typedef struct {
 
 #define FR_ANY_ROWS (-1)
 
+enum { FR_MAX_ARRAYS = 1024 };
+
+/* Takes over the items. */
+fr_status fr_bundle_add(fr_bundle *bundle, fr_array *array);
+
 fr_status fr_bundle_read(fr_bundle *bundle, fr_reader *reader);
 
 bool fr_bundle_has(const fr_bundle *bundle, const char *name);

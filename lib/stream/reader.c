@@ -1,6 +1,7 @@
 #include "stream/reader.h"
 
 #include "base/machine.h"
+#include "base/memory.h"
 #include "stream/binary.h"
 #include "stream/twin.h"
 
@@ -101,11 +102,24 @@ fr_status fr_reader_open(fr_reader *reader, FILE *file, const char *name, fr_kin
     return reader->kind < first || reader->kind > last ? refuse_kind(reader, first, last) : FR_OK;
 }
 
+fr_status fr_reader_peek(fr_reader *reader)
+{
+    if (reader->has_peeked)
+        return FR_OK;
+    reader->ahead = (fr_array){0};
+    FR_TRY(
+        (reader->is_text ? fr_twin_read_heading : fr_binary_read_heading)(reader, &reader->ahead));
+    reader->has_peeked = true;
+    return FR_OK;
+}
+
 fr_status fr_reader_next(fr_reader *reader, fr_array *array)
 {
     *array = (fr_array){0};
-    fr_status status =
-        reader->is_text ? fr_twin_read(reader, array) : fr_binary_read(reader, array);
+    FR_TRY(fr_reader_peek(reader));
+    *array = reader->ahead;
+    reader->has_peeked = false;
+    fr_status status = (reader->is_text ? fr_twin_read_items : fr_binary_read_items)(reader, array);
     if (status == FR_OK && fr_array_is_mark(array, "end") &&
         (reader->is_text ? fr_twin_skip_blanks(reader) : getc(reader->file)) != EOF)
         status = FR_REFUSE("%s is corrupt: it goes on after its end mark\n"
@@ -117,10 +131,40 @@ fr_status fr_reader_next(fr_reader *reader, fr_array *array)
     return status;
 }
 
+static fr_status pass_twin(fr_reader *reader, const fr_array *heading, fr_items_sink sink,
+                           void *context)
+{
+    const fr_index batch = fr_max(FR_CHUNK_BYTES / 64 / heading->columns, 1);
+    for (fr_index row = 0; row < heading->rows; row += batch) {
+        FR_OWNED(fr_array_free) fr_array rows = *heading;
+        rows.rows = fr_min(batch, heading->rows - row);
+        FR_TRY(fr_twin_read_items(reader, &rows));
+        FR_TRY(sink(context, rows.items, rows.bytes));
+    }
+    return FR_OK;
+}
+
+fr_status fr_reader_pass(fr_reader *reader, fr_items_sink sink, void *context)
+{
+    const fr_array heading = reader->ahead;
+    reader->has_peeked = false;
+    if (reader->is_text)
+        return pass_twin(reader, &heading, sink, context);
+    if (heading.bytes > FR_CHUNK_BYTES)
+        FR_TRY(fr_reader_check_length(reader, &heading, heading.bytes));
+    for (fr_index done = 0; done < heading.bytes; done += FR_CHUNK_BYTES) {
+        FR_OWNED(fr_array_free) fr_array chunk = heading;
+        chunk.bytes = fr_min(FR_CHUNK_BYTES, heading.bytes - done);
+        FR_TRY(fr_binary_read_items(reader, &chunk));
+        FR_TRY(sink(context, chunk.items, chunk.bytes));
+    }
+    return FR_OK;
+}
+
 bool fr_reader_at_end_of_file(fr_reader *reader)
 {
     struct stat facts;
-    if (!is_on_disk(reader, &facts))
+    if (reader->has_peeked || !is_on_disk(reader, &facts))
         return false;
     const int byte = reader->is_text ? fr_twin_skip_blanks(reader) : getc(reader->file);
     if (byte != EOF && !reader->is_text)

@@ -19,7 +19,11 @@ typedef struct {
     fr_forecast forecast; /* or NULL */
     double held;          /* bytes of the arrays since the last mark */
     double needed;        /* bytes, if the last failure was that they would not fit */
+    bool has_peeked;
+    fr_array ahead; /* then the next heading, without items */
 } fr_reader;
+
+typedef fr_status (*fr_items_sink)(void *context, const void *items, fr_index bytes);
 
 /* Reads the signature. The kind must lie in first..last. */
 fr_status fr_reader_open(fr_reader *reader, FILE *file, const char *name, fr_kind first,
@@ -27,6 +31,12 @@ fr_status fr_reader_open(fr_reader *reader, FILE *file, const char *name, fr_kin
 
 /* The next array or mark, which the caller frees. Nothing may follow the mark `end`. */
 fr_status fr_reader_next(fr_reader *reader, fr_array *array);
+
+/* Makes `ahead` the heading of the next array or mark. */
+fr_status fr_reader_peek(fr_reader *reader);
+
+/* In place of fr_reader_next after a peek at an array of numbers: hands them over in batches. */
+fr_status fr_reader_pass(fr_reader *reader, fr_items_sink sink, void *context);
 
 /* Whether this is a file on disk with nothing more in it. */
 bool fr_reader_at_end_of_file(fr_reader *reader);

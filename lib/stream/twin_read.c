@@ -173,7 +173,7 @@ static fr_status read_strings(fr_reader *reader, fr_array *array)
     return status;
 }
 
-fr_status fr_twin_read(fr_reader *reader, fr_array *array)
+fr_status fr_twin_read_heading(fr_reader *reader, fr_array *array)
 {
     char word[WORD_SIZE];
     FR_TRY(read_word(reader, array, word));
@@ -199,5 +199,13 @@ fr_status fr_twin_read(fr_reader *reader, fr_array *array)
     /* An item takes a character and a blank at least. */
     if (array->rows * array->columns > FEW_ITEMS)
         FR_TRY(fr_reader_check_length(reader, array, 2 * array->rows * array->columns));
+    array->bytes = array->rows * array->columns * fr_type_size(array->type);
+    return FR_OK;
+}
+
+fr_status fr_twin_read_items(fr_reader *reader, fr_array *array)
+{
+    if (array->type == FR_MARK)
+        return FR_OK;
     return array->type == FR_TEXT ? read_strings(reader, array) : read_numbers(reader, array);
 }

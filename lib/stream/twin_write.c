@@ -40,7 +40,7 @@ static void write_number(FILE *file, const fr_array *array, fr_index item)
         fprintf(file, "%d", (int)fr_array_number(array, item));
 }
 
-void fr_twin_write(FILE *file, const fr_array *array)
+void fr_twin_write_heading(FILE *file, const fr_array *array)
 {
     if (array->type == FR_MARK) {
         fprintf(file, "%s\n", array->name);
@@ -48,6 +48,10 @@ void fr_twin_write(FILE *file, const fr_array *array)
     }
     fprintf(file, "%s %s %s %" PRId64 " %" PRId64 "\n", array->optional ? "optional" : "array",
             array->name, fr_type_name(array->type), array->rows, array->columns);
+}
+
+void fr_twin_write_items(FILE *file, const fr_array *array)
+{
     const char *string = array->items;
     for (fr_index item = 0; item < array->rows * array->columns && !ferror(file); item++) {
         if (array->type == FR_TEXT)
