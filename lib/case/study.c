@@ -166,6 +166,10 @@ static fr_status take_scan(fr_scan *scan, fr_bundle *bundle)
             scan->solid_high[axis] > scan->size[axis])
             return FR_INVALID(bundle, "the scan's size, pixel or solid along %c is impossible",
                               fr_axis_name(axis));
+    if (fr_bundle_has(bundle, "scan.file"))
+        FR_TRY(fr_bundle_take_row(bundle, "scan.file", FR_I32, FR_AXES + 1, &scan->file));
+    if (scan->file.orientation < 0 || scan->file.orientation > 8)
+        return FR_INVALID(bundle, "the scan's orientation is not one of TIFF's");
     return take_specimen(&scan->specimen, bundle);
 }
 
@@ -231,6 +235,8 @@ fr_status fr_study_write(const fr_study *study, const fr_writer *writer)
     fr_writer_numbers(writer, "solid.high", FR_I32, 1, scan->dimension, scan->solid_high);
     if (scan->drawn)
         fr_writer_numbers(writer, "scan.origin", FR_F64, 1, scan->dimension, scan->origin);
+    if (scan->file.size[0] > 0)
+        fr_writer_numbers(writer, "scan.file", FR_I32, 1, FR_AXES + 1, &scan->file);
     if (scan->specimen.pixels > 0)
         fr_writer_numbers(writer, "specimen", FR_F64, 1, SPECIMEN_COLUMNS, &scan->specimen);
     if (study->detail.phases != NULL)

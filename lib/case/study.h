@@ -18,6 +18,13 @@ typedef struct {
     double contact[FR_AXES][2]; /* each end's share of the solid behind it */
 } fr_specimen;
 
+/* The image before its crop and bin. Stored as it is; all zero if those and the orientation do
+ * nothing. */
+typedef struct {
+    fr_coordinate size[FR_AXES];
+    int32_t orientation; /* TIFF's */
+} fr_scan_file;
+
 typedef struct {
     int dimension;
     fr_coordinate size[FR_AXES];      /* pixels; 1 along z in 2D */
@@ -28,6 +35,7 @@ typedef struct {
     fr_specimen specimen;
     bool drawn; /* the mesh was written by hand, and the pixel is about as wide as its cells */
     double origin[FR_AXES]; /* mm; where pixels are counted from. Zero unless it is drawn */
+    fr_scan_file file;
 } fr_scan;
 
 /* Every pixel, x fastest and y up, for [adapt] to restore what cells hide. NULL if they hide none.

@@ -82,6 +82,7 @@ fr_status fr_folder_open(fr_source *source, const char *path)
     memcpy(source->size, first.size, sizeof first.size);
     memcpy(source->order, first.order, sizeof first.order);
     source->size[2] = names->count;
+    source->orientation = first.orientation;
     source->format = first.format;
     source->channels = first.channels;
     source->times = first.times;

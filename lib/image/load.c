@@ -18,8 +18,19 @@ static fr_status check_bin(const fr_index size[FR_AXES], int dimension, fr_index
     return FR_OK;
 }
 
-static fr_status make_blank(fr_image *image, const fr_section *section, fr_index bin)
+static void record_file(fr_study *study, const fr_index size[FR_AXES], int orientation)
 {
+    const fr_section *section = fr_study_section(study, "image");
+    if (fr_section_has(section, "crop") || fr_section_number(section, "bin", 1) > 1 ||
+        orientation > 1)
+        study->scan.file =
+            (fr_scan_file){{(fr_coordinate)size[0], (fr_coordinate)size[1], (fr_coordinate)size[2]},
+                           (int32_t)fr_max(orientation, 1)};
+}
+
+static fr_status make_blank(fr_image *image, fr_study *study, fr_index bin)
+{
+    const fr_section *section = fr_study_section(study, "image");
     if (fr_section_has(section, "crop"))
         return FR_REFUSE("[image] crop needs a file\nchange the size of a blank image instead");
     fr_numbers size;
@@ -31,6 +42,7 @@ static fr_status make_blank(fr_image *image, const fr_section *section, fr_index
             return FR_REFUSE("[image] size is at most %d along an axis", 1 << FR_MAX_LEVEL);
     }
     FR_TRY(check_bin(image->size, size.count, bin));
+    record_file(study, image->size, 0);
     for (int axis = 0; axis < size.count; axis++)
         image->size[axis] /= bin;
     return fr_image_check_memory(image, 0, 0, bin);
@@ -92,6 +104,7 @@ static fr_status choose_crop(fr_reading *reading, const fr_source *source)
     fr_index size[FR_AXES];
     for (int axis = 0; axis < FR_AXES; axis++)
         size[source->order[axis]] = axis == 2 ? depths[reading->slicing] : source->size[axis];
+    record_file(source->study, size, source->orientation);
     fr_crop crop = {0};
     if (fr_section_has(source->section, "crop"))
         FR_TRY(fr_crop_parse(&crop, fr_section_text(source->section, "crop")));
@@ -224,7 +237,7 @@ fr_status fr_image_load(fr_image *image, fr_study *study)
             "[image] needs either a file or the size of a blank image, and has neither");
     FR_OWNED(fr_source_close) fr_source source = {.study = study, .section = section};
     FR_TRY(fr_section_has(section, "file") ? read_scan(image, &source, bin)
-                                           : make_blank(image, section, bin));
+                                           : make_blank(image, study, bin));
     study->scan.dimension = image->dimension;
     for (int axis = 0; axis < FR_AXES; axis++)
         study->scan.size[axis] = (fr_coordinate)image->size[axis];

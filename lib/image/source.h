@@ -15,6 +15,7 @@ struct fr_source {
     fr_input input;
     fr_index size[FR_AXES]; /* in the file's order */
     int order[FR_AXES];     /* the image's axis for each of the file's */
+    int orientation;        /* TIFF's, which the decoder has applied; 0 for other files */
     fr_pixel_format format;
     fr_index channels; /* counting each sample of a pixel */
     fr_index times;

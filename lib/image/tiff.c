@@ -329,6 +329,7 @@ fr_status fr_tiff_open(fr_source *source)
     source->separate_planes = page->separate_planes;
     source->channels = state->series.count[FR_CHANNEL] * page->format.samples;
     source->times = state->series.count[FR_TIME];
+    source->orientation = page->orientation;
     source->spacing = read_spacing(state, page->turned);
     return FR_OK;
 }

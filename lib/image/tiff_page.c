@@ -115,7 +115,8 @@ fr_status fr_tiff_page_describe(fr_tiff_page *page, TIFF *tiff, const fr_source 
             fr_source_name(source));
     *page = (fr_tiff_page){.directory = TIFFCurrentDirOffset(tiff)};
     read_format(page, tiff);
-    page->turned = orientation_of(tiff) >= ORIENTATION_LEFTTOP;
+    page->orientation = orientation_of(tiff);
+    page->turned = page->orientation >= ORIENTATION_LEFTTOP;
     page->size[page->turned] = long_tag(tiff, TIFFTAG_IMAGEWIDTH, 0);
     page->size[!page->turned] = long_tag(tiff, TIFFTAG_IMAGELENGTH, 0);
     page->reduced =

@@ -14,6 +14,7 @@ typedef struct {
     bool readable; /* a pixel type that Fractree knows */
     bool reduced;  /* tagged as a thumbnail or a mask */
     bool separate_planes;
+    int orientation;
     bool turned; /* its rows are shown as columns */
 } fr_tiff_page;
 

@@ -1,6 +1,7 @@
 #include "view/views.h"
 
 #include "base/memory.h"
+#include "view/overlay.h"
 #include "view/pictures.h"
 #include "view/tables.h"
 #include "view/vtk.h"
@@ -38,6 +39,7 @@ static fr_status read_words(viewer *state)
     else
         return FR_FAIL(FR_BAD_USAGE, "--step takes a step's number, peak or last, not '%s'",
                        views->step);
+    FR_TRY(fr_overlay_check_grid(views->grid));
     return fr_cut_parse(&state->cut, views->slice);
 }
 
@@ -117,13 +119,17 @@ static fr_status show_fields(viewer *state, fr_document *document)
         FR_TRY(add_to_series(state, document, fields));
     if (views->vtk_folder != NULL)
         FR_TRY(fr_vtk_write_index(&state->series));
-    if (views->picture_path == NULL && !views->extremes)
+    if (views->picture_path == NULL && views->tiff_path == NULL && !views->extremes)
         return FR_OK;
     FR_OWNED(fr_scene_free) fr_scene scene = {0};
     FR_TRY(fr_scene_open(&scene, document, fields));
+    if (views->tiff_path != NULL)
+        FR_TRY(fr_overlay_write(&scene,
+                                state->field != NULL ? state->field : fr_field_default(&scene),
+                                views->grid, views->tiff_path, &document->study));
     /* Beside a picture, the field may be meant for that alone. */
     const bool possible = fields != NULL && document->model.mesh.covers == NULL;
-    if (views->extremes && (possible || views->picture_path == NULL))
+    if (views->extremes && (possible || (views->picture_path == NULL && views->tiff_path == NULL)))
         FR_TRY(fr_extremes_find(&state->extremes, &scene, state->field));
     if (views->picture_path == NULL)
         return FR_OK;
@@ -134,8 +140,8 @@ static fr_status show_fields(viewer *state, fr_document *document)
 static fr_status make(viewer *state, fr_document *document, fr_reader *reader)
 {
     const fr_views *views = state->views;
-    const bool needs_fields =
-        views->picture_path != NULL || views->vtk_folder != NULL || views->extremes;
+    const bool needs_fields = views->picture_path != NULL || views->vtk_folder != NULL ||
+                              views->tiff_path != NULL || views->extremes;
     FR_TRY(read_words(state));
     if (document->kind != FR_RESULT &&
         (views->curve != NULL || views->plot_path != NULL || views->step != NULL))

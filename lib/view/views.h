@@ -15,6 +15,8 @@ typedef struct {
     const char *step; /* a number, "peak" or "last" */
     const char *slice;
     bool extremes; /* of `field`, in the summary */
+    const char *tiff_path;
+    const char *grid;
 } fr_views;
 
 /* Checks the words before any input is read. */
