@@ -78,6 +78,12 @@ static fr_status check_phases(const fr_cell_materials *materials, fr_study *stud
         const fr_material *material = &materials->phases[phase];
         if (fr_phase_yield_falls(section))
             FR_TRY(check_length(materials->mesh, phase, section, study));
+        if (material->yield > 0 && !fr_study_is_thin(study) &&
+            !fr_medium_takes_mean_dilatation(study, section))
+            fr_study_note(study, FR_WARNING,
+                          "%s is plastic, and with [model] dilatation = point its cells lock: they "
+                          "carry loads beyond the true limit; leave that key out",
+                          section->title);
         if (material->yield > 0 && material->law != FR_LAW_NONE &&
             (material->fracture_energy > 0 || material->strength > material->yield))
             fr_study_note(study, FR_WARNING,
