@@ -14,7 +14,8 @@ INDEPENDENT = [(row["study"], row["run"], float(row["independent"]))
                for row in csv.DictReader((EXAMPLES / "expected.csv").read_text().splitlines())
                if row["independent"]]
 CRACKS = list(csv.DictReader((EXAMPLES / "expected-cracks.csv").read_text().splitlines()))
-SOFTENING = {path.parent.name for path in EXAMPLES.glob("*/case.ini")} - {row["study"] for row in CRACKS}
+PLASTIC = {path.name for path in EXAMPLES.glob("plastic-*")}  # test_plasticity.py runs these
+SOFTENING = {path.parent.name for path in EXAMPLES.glob("*/case.ini")} - {row["study"] for row in CRACKS} - PLASTIC
 
 
 def run_study(study, run):

@@ -1,0 +1,4 @@
+RUNS = case fine
+VIEW = --step last
+
+include ../study.mk

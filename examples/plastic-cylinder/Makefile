@@ -1,0 +1,4 @@
+RUNS = case vetfem ddpfem
+VIEW = --step last
+
+include ../study.mk

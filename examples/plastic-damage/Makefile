@@ -1,0 +1,4 @@
+RUNS = case
+VIEW = --step last
+
+include ../study.mk

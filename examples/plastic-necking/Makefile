@@ -1,0 +1,4 @@
+RUNS = case ddpfem
+VIEW = --step last
+
+include ../study.mk

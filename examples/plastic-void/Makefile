@@ -1,0 +1,4 @@
+RUNS = case ddpfem
+VIEW = --slice y=0.01
+
+include ../study.mk
