@@ -197,6 +197,32 @@ void fr_net_follow_shapes(fr_net *net, const fr_painting *painting)
     FR_EACH(node, net->node_count, true, follow(net, node, painting));
 }
 
+/* How far a node is from the furthest patch of its faces. Where two of them look opposite ways, the
+ * rim of something thin has been lost, by about half a cell however thin that is. */
+static double find_miss(const fr_net *net, fr_index index, const fr_painting *painting,
+                        const double point[FR_AXES])
+{
+    const fr_net_node *node = &net->nodes[index];
+    double normals[MOST_FACES][FR_AXES];
+    int count = 0;
+    double most = 0;
+    for (fr_index i = net->around.start[index]; i < net->around.start[index + 1]; i++) {
+        const fr_net_face *face = &net->faces[net->around.items[i]];
+        if (face->evidence != FR_BY_SHAPES || (node->held >> face->axis & 1) != 0)
+            continue;
+        double *normal = normals[count];
+        most = fmax(most, fabs(fr_painting_plane(painting, face->patch, point, normal)) -
+                              fabsf(node->lift));
+        fr_space_scale(normal,
+                       normal[face->axis] * (face->phases[1] - face->phases[0]) > 0 ? 1 : -1);
+        for (int other = 0; other < count && node->sides[0] != node->sides[1]; other++)
+            if (fr_space_dot(normal, normals[other]) < -0.99 && most > 0.005)
+                most = fmax(most, 0.5);
+        count++;
+    }
+    return most;
+}
+
 void fr_net_audit_shapes(const fr_net *net, const fr_painting *painting, fr_study *study)
 {
     fr_index missed = 0;
@@ -206,11 +232,7 @@ void fr_net_audit_shapes(const fr_net *net, const fr_painting *painting, fr_stud
         const fr_net_node *node = &net->nodes[index];
         double point[FR_AXES] = {node->point[0], node->point[1], node->point[2]};
         fr_space_add(point, 1, node->shift);
-        fr_coat_patch patches[MOST_FACES];
-        double most = 0;
-        for (int i = node->buried ? 0 : list_patches(net, index, patches); i > 0; i--)
-            most = fmax(most, fabs(fr_painting_plane(painting, patches[i - 1], point,
-                                                     (double[FR_AXES]){0})));
+        const double most = node->buried ? 0 : find_miss(net, index, painting, point);
         missed += most > NEAR_ENOUGH;
         if (most > worst)
             memcpy(where, point, sizeof where);

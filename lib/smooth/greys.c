@@ -8,6 +8,8 @@
 /* The pixels on each side of a column's middle. */
 enum { REACH = 4, COLUMN = 2 * REACH + 1 };
 
+enum { FEWEST_GREYS = 5 };
+
 /* Of its contrast: what a clean edge may still change at a column's ends, and turn back in all. */
 #define FLAT 0.02
 #define RIPPLE 0.1
@@ -97,6 +99,22 @@ static double find_height(const fr_image *image, const fr_coordinate pixel[FR_AX
     return middle + interpolate(shares, level) - interpolate(shares, 0.5);
 }
 
+/* Where the cubic through four values passes zero between the middle two, from 0 to 1. A straight
+ * line would thicken the bright phase wherever the threshold is low on a blurred edge. */
+static double find_root(const double values[4])
+{
+    const double rise = values[2] - values[1];
+    const double bends[2] = {values[0] - 2 * values[1] + values[2],
+                             values[1] - 2 * values[2] + values[3]};
+    double root = 0.5;
+    for (int halving = 2; halving < 16; halving++) {
+        const double bend = ((2 - root) * bends[0] + (1 + root) * bends[1]) / 6;
+        const double value = values[1] + root * rise - root * (1 - root) * bend;
+        root += (value * rise < 0 ? 1.0 : -1.0) / (1 << halving);
+    }
+    return root;
+}
+
 static int steepest_axis(const fr_image *image, const fr_coordinate below[FR_AXES],
                          const fr_coordinate above[FR_AXES], int own)
 {
@@ -122,21 +140,26 @@ static void read_face(const fr_net *net, fr_index index, const scan_values *scan
     below[face->axis]--;
     const double from = grey_at(image, below, face->axis, 0);
     const double to = grey_at(image, above, face->axis, 0);
-    const bool is_step =
-        grey_at(image, below, face->axis, -1) == from && grey_at(image, above, face->axis, 1) == to;
+    const double before = grey_at(image, below, face->axis, -1);
+    const double after = grey_at(image, above, face->axis, 1);
+    const bool is_step = before == from && after == to;
     if (face->evidence != FR_BY_LABELS || is_step ||
         fr_classify(scan->classifier, from) != face->phases[0] ||
         fr_classify(scan->classifier, to) != face->phases[1])
         return;
     const double threshold = find_threshold(scan, fmin(from, to), fmax(from, to));
-    const double linear = (threshold - from) / (to - from);
-    if (isnan(linear))
+    if (isnan(threshold))
         return;
     const int axis = steepest_axis(image, below, above, face->axis);
     double share = find_height(image, below, axis, threshold);
     if (axis != face->axis && !isnan(share))
         share /= share - find_height(image, above, axis, threshold);
-    face->crossing[face->axis] = (float)(fmin(fmax(isnan(share) ? linear : share, 0), 1) - 0.5);
+    /* Transparent pixels have no value. */
+    if (isnan(share))
+        share = find_root((const double[]){(isnan(before) ? from : before) - threshold,
+                                           from - threshold, to - threshold,
+                                           (isnan(after) ? to : after) - threshold});
+    face->crossing[face->axis] = (float)(fmin(fmax(share, 0), 1) - 0.5);
     face->evidence = FR_BY_GREYS;
 }
 
@@ -146,7 +169,18 @@ fr_status fr_net_read_greys(fr_net *net, const fr_image *image, const fr_classif
     if (!image->blank && image->colouring == FR_GREY)
         FR_TRY(fr_census_take(&census, image));
     const scan_values scan = {image, classifier};
-    if (census.many)
-        FR_EACH(face, net->corners.count, true, read_face(net, face, &scan));
+    if (!census.many && census.label_count < FEWEST_GREYS)
+        return FR_OK;
+    FR_EACH(face, net->corners.count, true, read_face(net, face, &scan));
+    /* A few values are labels, unless most edges ramp from one to another. */
+    fr_index votes[FR_BY_SHAPES + 1] = {0};
+    for (fr_index face = 0; !census.many && face < net->corners.count; face++)
+        votes[net->faces[face].evidence]++;
+    for (fr_index face = 0; votes[FR_BY_LABELS] > votes[FR_BY_GREYS] && face < net->corners.count;
+         face++) {
+        fr_net_face *each = &net->faces[face];
+        if (each->evidence == FR_BY_GREYS)
+            *each = (fr_net_face){.axis = each->axis, .phases = {each->phases[0], each->phases[1]}};
+    }
     return FR_OK;
 }

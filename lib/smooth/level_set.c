@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "segment/narrows.h"
 #include "smooth/blocks.h"
+#include "smooth/chords.h"
 #include "smooth/creases.h"
 #include "smooth/drawn.h"
 #include "smooth/gauge.h"
@@ -34,10 +35,15 @@ static fr_status place_nodes(fr_net *net, const fr_painting *painting, const fr_
     fr_net_centre(net, scan);
     fr_net_follow_shapes(net, painting);
     FR_TRY(fr_net_relax(net));
-    for (fr_net_node *node = net->nodes; node < net->nodes + net->node_count; node++)
-        for (int axis = 0; axis < FR_AXES; axis++)
-            if (fabs(node->shift[axis]) < least_shift[node->evidence])
-                node->shift[axis] = 0;
+    for (fr_net_node *node = net->nodes; node < net->nodes + net->node_count; node++) {
+        bool loose = fabs(node->normal[0]) + fabs(node->normal[1]) + fabs(node->normal[2]) > 1.01;
+        for (int axis = 0; axis < FR_AXES; axis++) {
+            node->shift[axis] =
+                fabs(node->shift[axis]) < least_shift[node->evidence] ? 0 : node->shift[axis];
+            loose |= node->shift[axis] != 0;
+        }
+        node->give = loose && node->role == FR_ON_SHEET && node->evidence != FR_BY_SHAPES;
+    }
     return FR_OK;
 }
 
@@ -199,7 +205,7 @@ fr_status fr_surface_find(fr_surface *surface, fr_segmentation *parts, fr_study 
     double goals[FR_VOID + 1];
     fr_net_count(&net, goals);
     const double before = all_solid(goals);
-    fr_net_weigh(&net, painting, goals);
+    FR_TRY(fr_net_weigh(&net, painting, goals));
     fr_net_correct_specimen(&net, all_solid(goals) - before, &study->scan);
     const int step =
         (int)fmin(fr_section_number(fr_study_section(study, "tree"), "min", 1), 2 << FR_MAX_LEVEL);

@@ -2,11 +2,16 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "smooth/surface.h"
+
+#include <math.h>
 
 enum { OCTANTS = 8, NODE_BYTES = 400 /* with its faces, and all that is derived from them */ };
 
 /* Of the solid behind it: an end of the specimen with more is flat. */
 #define FLAT_END 0.9
+
+#define MOST_LIFT 0.35
 
 static fr_index rows_across(const fr_net *net)
 {
@@ -205,6 +210,9 @@ static void centre_node(const fr_net *net, fr_index index, const fr_scan *scan)
     const int length = fr_lists_length(&net->around, index);
     for (int i = 0; i < length; i++)
         node->evidence = (uint8_t)fr_max(node->evidence, net->faces[faces[i]].evidence);
+    /* At a sharp edge of a shape, pixels touch across corners by chance. */
+    if (node->evidence == FR_BY_SHAPES && node->role == FR_ON_LATTICE)
+        node->role = FR_ON_JUNCTION;
     const uint8_t border = node->held;
     hold_ends(net, scan, node);
     double middle[FR_AXES] = {0};
@@ -235,6 +243,16 @@ static void centre_node(const fr_net *net, fr_index index, const fr_scan *scan)
 void fr_net_centre(fr_net *net, const fr_scan *scan)
 {
     FR_EACH(node, net->node_count, true, centre_node(net, node, scan));
+}
+
+void fr_net_lift(fr_net_node *node, double distance)
+{
+    distance = fmin(fmax(node->lift + distance, -MOST_LIFT), MOST_LIFT) - node->lift;
+    node->lift += (float)distance;
+    for (int axis = 0; axis < FR_AXES; axis++)
+        node->shift[axis] =
+            fmin(fmax(node->shift[axis] + distance * node->normal[axis], -FR_LONGEST_SHIFT),
+                 FR_LONGEST_SHIFT);
 }
 
 void fr_net_free(fr_net *net)

@@ -88,6 +88,9 @@ static inline const fr_coordinate *fr_net_face_point(const fr_net *net, fr_index
 /* Gives each node its evidence, and shifts it to the mean of its faces' crossings. */
 void fr_net_centre(fr_net *net, const fr_scan *scan);
 
+/* Moves a node along its normal, but never far in all. */
+void fr_net_lift(fr_net_node *node, double distance);
+
 void fr_net_free(fr_net *net);
 
 #endif

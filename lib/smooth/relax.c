@@ -6,9 +6,17 @@
 
 #include <math.h>
 
-/* The flow damps waves of up to about seven pixels, and longer ones are restored. */
-enum { FLOW_STEPS = 30, RESTORING_STEPS = 3, LABEL_SPREAD = 8, GREY_SPREAD = 1 };
+/* A short flow damps waves of up to about seven pixels, and longer ones are restored. A long one
+ * then takes out the terraces, which are as long as the surface is flat, where nothing is thin. */
+enum { RESTORING_STEPS = 3, LABEL_SPREAD = 4, GREY_SPREAD = 1, SHORT_FLOW = 12, LONG_FLOW = 40 };
+#define SHORT_MOMENTUM 0.5
+#define LONG_MOMENTUM 0.85
 #define FLOW_RATE 1.5 /* stable up to 2 */
+
+/* In pixels: the long flow needs both phases so thick, and no more bulge than a radius of four has.
+ */
+#define THICK 3.5
+#define GENTLE_BULGE 0.04
 
 /* Along each axis. Further, a pixel's centre would change sides. */
 #define MOST_SHIFT 0.5
@@ -30,6 +38,7 @@ typedef struct {
     float *bulges;      /* of every node: how far its faces' centres lie out along its normal */
     float *misses;      /* the same for the level set beyond its faces */
     float *means;       /* these three are zero for a node that stays */
+    float *speeds;
 } relaxer;
 
 static void relaxer_free(relaxer *state)
@@ -129,23 +138,27 @@ static void average(const relaxer *state, const float *values)
                                      (float)fr_lists_length(around, nodes[i]));
 }
 
-static void push(const relaxer *state, fr_id index, double per_bulge, double per_mean)
+static void push(const relaxer *state, fr_id index, double distance)
 {
     fr_net_node *node = &state->net->nodes[index];
-    const double distance = per_bulge * state->bulges[index] + per_mean * state->means[index];
     for (int axis = 0; axis < FR_AXES; axis++) {
         const double shift = node->shift[axis] + distance * node->normal[axis];
-        if ((node->held >> axis & 1) == 0)
-            node->shift[axis] = shift > MOST_SHIFT    ? MOST_SHIFT
-                                : shift < -MOST_SHIFT ? -MOST_SHIFT
-                                                      : shift;
+        const double kept = shift > MOST_SHIFT    ? MOST_SHIFT
+                            : shift < -MOST_SHIFT ? -MOST_SHIFT
+                                                  : shift;
+        if ((node->held >> axis & 1) != 0)
+            continue;
+        node->shift[axis] = kept;
+        state->speeds[index] = kept == shift ? state->speeds[index] : 0;
     }
 }
 
-static void push_all(const relaxer *state, double per_bulge, double per_mean)
+/* With momentum, a step does the work of several. */
+static void glide(const relaxer *state, fr_id index, double momentum)
 {
-    FR_EACH(i, state->node_count, state->node_count > FR_PARALLEL_FROM,
-            push(state, state->nodes[i], per_bulge, per_mean));
+    float *speed = &state->speeds[index];
+    *speed = (float)(momentum * *speed + FLOW_RATE * (state->bulges[index] - state->means[index]));
+    push(state, index, *speed);
 }
 
 /* Brings the faces back to their crossings, on average over `spread` rings of neighbours. */
@@ -155,30 +168,53 @@ static void restore(const relaxer *state, int spread)
         measure(state);
         for (int ring = 0; ring < spread; ring++)
             average(state, ring == 0 ? state->misses : state->means);
-        push_all(state, 0, 1);
+        FR_EACH(i, state->node_count, state->node_count > FR_PARALLEL_FROM,
+                push(state, state->nodes[i], state->means[state->nodes[i]]));
     }
 }
 
 /* Surface diffusion: it evens the curvature out, and leaves a round strut as thick as it is. */
-static void flow(const relaxer *state)
+static void flow(const relaxer *state, int steps, double momentum)
 {
-    for (int step = 0; step < FLOW_STEPS; step++) {
+    for (int step = 0; step < steps; step++) {
         measure(state);
         average(state, state->bulges);
-        push_all(state, FLOW_RATE, -FLOW_RATE);
+        FR_EACH(i, state->node_count, state->node_count > FR_PARALLEL_FROM,
+                glide(state, state->nodes[i], momentum));
     }
 }
 
-/* Chooses the nodes on sheets whose evidence is in a range. */
-static void choose(relaxer *state, fr_evidence worst, fr_evidence best)
+typedef enum { GREY_NODES, LABEL_NODES, GENTLE_NODES, ALL_NODES } node_choice;
+
+/* Needs the mean bulges. */
+static bool is_gentle(const relaxer *state, fr_id index)
+{
+    const fr_net_node *node = &state->net->nodes[index];
+    bool gentle = fabsf(state->means[index]) < GENTLE_BULGE;
+    for (int side = 0; side < 2; side++) {
+        fr_coordinate cell[FR_AXES];
+        for (int axis = 0; axis < FR_AXES; axis++)
+            cell[axis] = node->point[axis] +
+                         (fr_coordinate)floor(node->shift[axis] +
+                                              (2 * side - 1) * THICK * node->normal[axis]);
+        gentle &= fr_net_phase(state->net, cell) == node->sides[side];
+    }
+    return gentle;
+}
+
+/* Among the nodes on sheets. */
+static void choose(relaxer *state, node_choice choice)
 {
     const fr_net *net = state->net;
     state->node_count = state->face_count = 0;
     for (fr_id index = 0; index < net->node_count; index++) {
         const fr_net_node *node = &net->nodes[index];
         const bool moves =
-            node->role == FR_ON_SHEET && node->evidence >= worst && node->evidence <= best;
-        state->bulges[index] = state->misses[index] = 0;
+            node->role == FR_ON_SHEET &&
+            (choice == ALL_NODES ||
+             node->evidence == (choice == GREY_NODES ? FR_BY_GREYS : FR_BY_LABELS)) &&
+            (choice != GENTLE_NODES || is_gentle(state, index));
+        state->bulges[index] = state->misses[index] = state->speeds[index] = 0;
         state->means[index] = moves;
         if (moves)
             state->nodes[state->node_count++] = index;
@@ -199,17 +235,23 @@ fr_status fr_net_relax(fr_net *net)
     const fr_index faces = net->corners.count;
     if (!FR_NEW(state.nodes, count) || !FR_NEW(state.faces, faces) ||
         !FR_NEW(state.states, faces) || !FR_NEW(state.face_means, faces) ||
-        !FR_NEW(state.face_shares, faces) || !FR_NEW(state.bulges, 3 * count))
+        !FR_NEW(state.face_shares, faces) || !FR_NEW(state.bulges, 4 * count))
         return FR_NO_MEMORY;
     state.misses = state.bulges + count;
     state.means = state.misses + count;
-    choose(&state, FR_BY_GREYS, FR_BY_GREYS);
+    state.speeds = state.means + count;
+    choose(&state, GREY_NODES);
     restore(&state, GREY_SPREAD);
-    choose(&state, FR_BY_LABELS, FR_BY_LABELS);
+    choose(&state, LABEL_NODES);
     restore(&state, LABEL_SPREAD);
-    flow(&state);
+    flow(&state, SHORT_FLOW, SHORT_MOMENTUM);
     restore(&state, LABEL_SPREAD);
-    choose(&state, FR_BY_LABELS, FR_BY_SHAPES);
+    measure(&state);
+    for (int ring = 0; ring < LABEL_SPREAD; ring++)
+        average(&state, ring == 0 ? state.bulges : state.means);
+    choose(&state, GENTLE_NODES);
+    flow(&state, LONG_FLOW, LONG_MOMENTUM);
+    choose(&state, ALL_NODES);
     measure(&state);
     return FR_OK;
 }

@@ -8,11 +8,7 @@
 void fr_net_count(const fr_net *net, double volumes[FR_VOID + 1]);
 
 /* Adds what the level set encloses beyond those. */
-void fr_net_weigh(const fr_net *net, const fr_painting *painting, double volumes[FR_VOID + 1]);
-
-/* Lifts the nodes of a tightly curved shape by what its chords cut off, and gives each node its
- * share in later corrections. */
-fr_status fr_net_make_up_chords(fr_net *net, const fr_painting *painting);
+fr_status fr_net_weigh(const fr_net *net, const fr_painting *painting, double volumes[FR_VOID + 1]);
 
 /* Adds what the moved cells have beyond their boxes. */
 void fr_fitting_add_excess(const fr_fitting *fitting, double volumes[FR_VOID + 1]);

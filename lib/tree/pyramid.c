@@ -2,12 +2,16 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "segment/segmentation.h"
 
 #include <math.h>
 #include <string.h>
 
 /* Beside the phases and FR_VOID, a box can be in this state. */
 enum { SPLIT = FR_VOID - 1 };
+
+/* Of the smallest cells, along a smooth surface. With one, its peak stress comes out 2% lower. */
+enum { FINE_LAYERS = 4 };
 
 /* All NaN for painted or transparent pixels, which have only a phase. */
 typedef struct {
@@ -224,16 +228,21 @@ static void merge_row(const pyramid *all, int level, fr_index y, fr_index z)
 static void split_at_surface(const pyramid *all, int level)
 {
     const fr_surface *surface = all->rules->surface;
+    const fr_index margin = (fr_index)FINE_LAYERS * surface->step;
     const layer *boxes = &all->layers[level];
     for (fr_index node = 0; node < surface->count; node++) {
-        for (int side = 0; fr_surface_moves(surface, node) && side < 1 << all->rules->dimension;
-             side++) {
-            fr_index box[FR_AXES];
-            for (int axis = 0; axis < FR_AXES; axis++)
-                box[axis] = fr_max(surface->points[node][axis] - (side >> axis & 1), 0) >> level;
-            const fr_index index = box_index(boxes, box);
-            if (index != FR_NONE && boxes->states[index] != FR_VOID)
-                boxes->states[index] = SPLIT;
+        if (!fr_surface_moves(surface, node))
+            continue;
+        fr_block near;
+        for (int axis = 0; axis < FR_AXES; axis++) {
+            near.first[axis] = fr_max(surface->points[node][axis] - margin, 0) >> level;
+            near.end[axis] = fr_min(((surface->points[node][axis] + margin - 1) >> level) + 1,
+                                    boxes->size[axis]);
+        }
+        FR_EACH_PIXEL(&near)
+        {
+            fr_phase *state = &boxes->states[(z * boxes->size[1] + y) * boxes->size[0] + x];
+            *state = *state == FR_VOID ? FR_VOID : SPLIT;
         }
     }
 }
@@ -251,7 +260,7 @@ static fr_status add_layer(pyramid *all, int level)
     for (fr_index z = 0; z < boxes->size[2]; z++)
         for (fr_index y = 0; y < boxes->size[1]; y++)
             merge_row(all, level, y, z);
-    if (1 << level == 2 * all->rules->surface->step)
+    if (1 << level == 2 * all->rules->surface->step && level <= all->rules->top_level[FR_VOID])
         split_at_surface(all, level);
     return FR_OK;
 }
