@@ -1,6 +1,7 @@
 /* Opens an archive, and reads what is small in it. */
 #include "result/archive.h"
 
+#include "base/machine.h"
 #include "base/memory.h"
 #include "mesh/shape_store.h"
 
@@ -97,11 +98,33 @@ fr_status fr_archive_open(fr_archive *archive, fr_document *document, fr_reader 
                          reader->name);
     FR_TRY(fr_archive_fetch_small(archive, 0, &bundle));
     FR_TRY(fr_study_take(&document->study, &bundle));
+    if (reader->kind == FR_TREE)
+        return FR_OK;
     FR_TRY(fr_archive_add_model(archive, 0, &bundle));
     FR_OWNED(fr_text_free) fr_text columns = {0};
     if (reader->kind == FR_RESULT)
         FR_TRY(fr_bundle_take_strings(&bundle, "columns", 1, &columns));
     return fr_bundle_finish(&bundle);
+}
+
+fr_status fr_archive_open_if_large(fr_document *document, fr_reader *reader, fr_bundle *begun)
+{
+    fr_archive *archive = document->archive;
+    begun->source = reader->name;
+    for (;;) {
+        FR_TRY(fr_reader_peek(reader));
+        if (reader->ahead.type == FR_MARK || fr_archive_is_bulky(reader->ahead.name) ||
+            (double)reader->ahead.bytes > fr_machine_memory())
+            break;
+        FR_OWNED(fr_array_free) fr_array array = {0};
+        FR_TRY(fr_reader_next(reader, &array));
+        FR_TRY(fr_bundle_add(begun, &array));
+    }
+    /* A mesh written by hand has no study yet, and covers have no array that tells. */
+    if (!fr_bundle_has(begun, "solid.high") ||
+        archive->forecast(reader->kind, &reader->ahead) <= archive->budget)
+        return FR_OK;
+    return fr_archive_open(archive, document, reader, begun);
 }
 
 void fr_model_part_free(fr_model_part *part)

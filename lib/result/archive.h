@@ -22,7 +22,9 @@ typedef struct {
     fr_index model; /* among the archive's */
 } fr_archived_step;
 
-typedef struct {
+typedef struct fr_archive {
+    double budget;        /* bytes. Set this and the next for fr_document_read */
+    fr_forecast forecast; /* of the work on the whole file */
     fr_shelf shelf;
     fr_document *document; /* borrowed */
     fr_archived_model *models;
@@ -53,9 +55,26 @@ typedef struct {
 fr_status fr_archive_open(fr_archive *archive, fr_document *document, fr_reader *reader,
                           fr_bundle *begun);
 
+/* Reads the study's arrays into `begun`, and opens the document's archive if what follows outgrows
+ * its budget. Of a tree that takes only the study. */
+fr_status fr_archive_open_if_large(fr_document *document, fr_reader *reader, fr_bundle *begun);
+
+static inline bool fr_document_is_archived(const fr_document *document)
+{
+    return document->archive != NULL && document->archive->document != NULL;
+}
+
+/* Reads the curve, notes and status of a result, and lists its fields and later models. It passes
+ * over a last record that is cut short, which `shelf.cut` tells. */
+fr_status fr_archive_read_steps(fr_archive *archive);
+
 /* Loads the cells of the ranges in turn, at least one, and checks them as a whole file's are. */
 fr_status fr_archive_load(fr_archive *archive, fr_index model, const fr_cell_range *ranges,
                           fr_index range_count, fr_model_part *part);
+
+/* The part's rows of a step on its model, but for the material points of plastic cells. */
+fr_status fr_archive_load_fields(fr_archive *archive, const fr_archived_step *step,
+                                 const fr_model_part *part, fr_fields *fields);
 
 /* Whether an array has a row for each cell or node, or grows with them. */
 bool fr_archive_is_bulky(const char *name);

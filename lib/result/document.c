@@ -4,11 +4,13 @@
 #include "case/places.h"
 #include "mesh/drawn.h"
 #include "material/hardening.h"
+#include "result/archive.h"
+#include "result/records.h"
 
 #include <string.h>
 #include <strings.h>
 
-static fr_status take_columns(fr_curve *curve, fr_bundle *bundle)
+fr_status fr_document_take_columns(fr_curve *curve, fr_bundle *bundle)
 {
     FR_TRY(fr_bundle_take_strings(bundle, "columns", 1, &curve->names));
     const fr_index count = fr_text_count(&curve->names);
@@ -21,7 +23,7 @@ static fr_status take_columns(fr_curve *curve, fr_bundle *bundle)
 
 /* The first large array of each format tells its size. A mesh has no more cells than nodes, and
  * two steps of a result are held at a time. */
-static double forecast(fr_kind kind, const fr_array *array)
+double fr_document_forecast(fr_kind kind, const fr_array *array)
 {
     const double columns = (double)array->columns;
     if (strcmp(array->name, kind == FR_TREE ? "cell.corner" : "node.position") != 0)
@@ -36,7 +38,7 @@ static double forecast(fr_kind kind, const fr_array *array)
 /* The study comes first in a file, so a refusal can name the bin and the crop that would fit. */
 static fr_status read_arrays(fr_bundle *bundle, fr_reader *reader, fr_study *study)
 {
-    reader->forecast = forecast;
+    reader->forecast = fr_document_forecast;
     const fr_status status = fr_bundle_read(bundle, reader);
     if (status == FR_OK && reader->kind == FR_MESH && fr_bundle_is_drawn(bundle))
         return FR_OK;
@@ -55,6 +57,10 @@ fr_status fr_document_read(fr_document *document, fr_reader *reader)
     FR_OWNED(fr_bundle_free) fr_bundle bundle = {0};
     fr_study *study = &document->study;
     document->kind = reader->kind;
+    if (document->archive != NULL)
+        FR_TRY(fr_archive_open_if_large(document, reader, &bundle));
+    if (fr_document_is_archived(document))
+        return FR_OK;
     FR_TRY(read_arrays(&bundle, reader, study));
     if (reader->kind == FR_TREE)
         FR_TRY(fr_tree_take(&document->tree, study, &bundle));
@@ -65,7 +71,7 @@ fr_status fr_document_read(fr_document *document, fr_reader *reader)
     else
         FR_TRY(fr_model_take(&document->model, study, &bundle));
     if (reader->kind == FR_RESULT)
-        FR_TRY(take_columns(&document->curve, &bundle));
+        FR_TRY(fr_document_take_columns(&document->curve, &bundle));
     return fr_bundle_finish(&bundle);
 }
 
@@ -96,21 +102,27 @@ static fr_status take_step(fr_curve *curve, fr_bundle *bundle)
     return fr_curve_add(curve, row);
 }
 
-static fr_status take_fields(fr_fields *fields, const fr_document *document, fr_bundle *bundle)
+fr_status fr_document_take_stored_step(const fr_document *document, fr_bundle *bundle,
+                                       fr_index *step)
 {
-    const fr_mesh *mesh = &document->model.mesh;
+    FR_TRY(fr_bundle_take_row(bundle, "field.step", FR_I64, 1, step));
+    if (*step < document->last_change.step || *step >= document->curve.count)
+        return FR_INVALID(bundle, "it has fields of step %ld, but not the step, or not its mesh",
+                          (long)*step);
+    return FR_OK;
+}
+
+fr_status fr_fields_take(fr_fields *fields, const fr_study *study, const fr_mesh *mesh,
+                         fr_bundle *bundle)
+{
     fr_index nodes = mesh->node_count;
     fr_index cells = mesh->cells.count;
-    FR_TRY(fr_bundle_take_row(bundle, "field.step", FR_I64, 1, &fields->step));
-    if (fields->step < document->last_change.step || fields->step >= document->curve.count)
-        return FR_INVALID(bundle, "it has fields of step %ld, but not the step, or not its mesh",
-                          (long)fields->step);
     FR_TRY(fr_bundle_take(bundle, "field.displacement", FR_F64, &nodes, mesh->dimension,
                           &fields->displacement));
     FR_TRY(fr_bundle_take(bundle, "field.increment", FR_F64, &nodes, mesh->dimension,
                           &fields->increment));
     FR_TRY(fr_bundle_take_row(bundle, "field.memory", FR_F64, FR_MEMORY_SIZE, fields->memory));
-    if (fr_study_flows(&document->study) && !fr_asks_for_tensor(&document->study.settings))
+    if (fr_study_flows(study) && !fr_asks_for_tensor(&study->settings))
         FR_TRY(
             fr_bundle_take(bundle, "field.flow", FR_F64, &cells, FR_FLOW_COLUMNS, &fields->flow));
     if (fields->flow != NULL && fr_bundle_has(bundle, "field.points")) {
@@ -126,7 +138,7 @@ static fr_status take_fields(fr_fields *fields, const fr_document *document, fr_
     return fr_bundle_take(bundle, "field.damage", FR_F64, &cells, 1, &fields->damage);
 }
 
-static fr_status take_mesh(fr_document *document, fr_bundle *bundle)
+fr_status fr_document_take_refinement(fr_document *document, fr_bundle *bundle)
 {
     fr_index row[2];
     FR_TRY(fr_bundle_take_row(bundle, "refinement", FR_I64, 2, row));
@@ -148,7 +160,7 @@ static fr_status take_mesh(fr_document *document, fr_bundle *bundle)
         document->tips.count = 0;
         document->curve.count = document->curve.peak = 0;
     }
-    return fr_model_take(&document->model, &document->study, bundle);
+    return FR_OK;
 }
 
 void fr_document_hold_model(fr_document *document)
@@ -185,7 +197,26 @@ static fr_status take_status(fr_document *document, fr_bundle *bundle)
     return fr_text_status(&document->reason);
 }
 
-static fr_status fail_cut(const fr_reader *reader, const fr_curve *curve)
+fr_status fr_document_take_record(fr_document *document, fr_bundle *bundle)
+{
+    if (fr_bundle_has(bundle, "step"))
+        FR_TRY(take_step(&document->curve, bundle));
+    if (fr_bundle_has(bundle, "tips"))
+        FR_TRY(take_tips(document, bundle));
+    if (fr_bundle_has(bundle, "notes"))
+        FR_TRY(take_notes(&document->study, bundle));
+    FR_TRY(fr_findings_take(&document->findings, &document->study, bundle));
+    return bundle->is_last ? take_status(document, bundle) : FR_OK;
+}
+
+fr_status fr_document_mark_unfinished(fr_document *document)
+{
+    fr_text_add(&document->reason, "it is cut short after a whole step: solve was killed, "
+                                   "or is still running");
+    return fr_text_status(&document->reason);
+}
+
+fr_status fr_document_fail_cut(const fr_reader *reader, const fr_curve *curve)
 {
     return FR_REFUSE(
         "%s is cut short: it ends in the middle of the record after step %ld\n"
@@ -197,30 +228,23 @@ fr_status fr_document_read_steps(fr_document *document, fr_reader *reader, fr_fi
                                  void *context)
 {
     for (bool ended = false; !ended;) {
-        if (fr_reader_at_end_of_file(reader)) {
-            fr_text_add(&document->reason, "it is cut short after a whole step: solve was killed, "
-                                           "or is still running");
-            return fr_text_status(&document->reason);
-        }
+        if (fr_reader_at_end_of_file(reader))
+            return fr_document_mark_unfinished(document);
         FR_OWNED(fr_bundle_free) fr_bundle bundle = {0};
         FR_OWNED(fr_fields_free) fr_fields fields = {0};
         const fr_status status = fr_bundle_read(&bundle, reader);
         if (status != FR_OK)
-            return reader->cut ? fail_cut(reader, &document->curve) : status;
+            return reader->cut ? fr_document_fail_cut(reader, &document->curve) : status;
         ended = bundle.is_last;
-        if (fr_bundle_has(&bundle, "refinement"))
-            FR_TRY(take_mesh(document, &bundle));
-        if (fr_bundle_has(&bundle, "step"))
-            FR_TRY(take_step(&document->curve, &bundle));
-        if (fr_bundle_has(&bundle, "field.step"))
-            FR_TRY(take_fields(&fields, document, &bundle));
-        if (fr_bundle_has(&bundle, "tips"))
-            FR_TRY(take_tips(document, &bundle));
-        if (fr_bundle_has(&bundle, "notes"))
-            FR_TRY(take_notes(&document->study, &bundle));
-        FR_TRY(fr_findings_take(&document->findings, &document->study, &bundle));
-        if (ended)
-            FR_TRY(take_status(document, &bundle));
+        if (fr_bundle_has(&bundle, "refinement")) {
+            FR_TRY(fr_document_take_refinement(document, &bundle));
+            FR_TRY(fr_model_take(&document->model, &document->study, &bundle));
+        }
+        FR_TRY(fr_document_take_record(document, &bundle));
+        if (fr_bundle_has(&bundle, "field.step")) {
+            FR_TRY(fr_document_take_stored_step(document, &bundle, &fields.step));
+            FR_TRY(fr_fields_take(&fields, &document->study, &document->model.mesh, &bundle));
+        }
         FR_TRY(fr_bundle_finish(&bundle));
         if (fields.displacement != NULL && visit != NULL)
             FR_TRY(visit(context, document, &fields));

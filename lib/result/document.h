@@ -22,6 +22,8 @@ typedef struct {
     fr_mesh_change last_change;
     bool holds;    /* `model` is to be kept when another follows */
     fr_model held; /* one that was */
+    /* Borrowed, or NULL. A file that outgrows its budget is left there, and has no cells here. */
+    struct fr_archive *archive;
 } fr_document;
 
 /* Gets the fields of each stored step, not always in order. It may take their arrays. */
@@ -29,6 +31,9 @@ typedef fr_status (*fr_fields_visitor)(void *context, fr_document *document, fr_
 
 /* Reads all of a tree, mesh or model, or a result up to its first step. */
 fr_status fr_document_read(fr_document *document, fr_reader *reader);
+
+/* The memory for reading a whole file; an fr_forecast. */
+double fr_document_forecast(fr_kind kind, const fr_array *array);
 
 /* Completes the model of a mesh. Covers hold their supports, so their model is made anew if the
  * loads have changed. */
