@@ -15,7 +15,7 @@ INCLUDES = -Ilib -Itools -D_GNU_SOURCE -isystem /usr/include/suitesparse \
 # Where several builds of OpenBLAS are installed, Debian prefers one that is slow beside OpenMP.
 OPENMP_BLAS = $(wildcard /usr/lib/$(shell $(CC) -dumpmachine)/openblas-openmp)
 LIBRARIES = $(foreach folder,$(OPENMP_BLAS),-L$(folder) -Xlinker -rpath=$(folder)) \
-    -Wl,--as-needed -lcholmod $(shell pkg-config --libs $(PACKAGES) 2>/dev/null) -lm
+    -Wl,--as-needed -lcholmod -lgif $(shell pkg-config --libs $(PACKAGES) 2>/dev/null) -lm
 LANGUAGE := -std=c11 -fopenmp -fno-math-errno -ffp-contract=fast -fPIC -fvisibility=hidden
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes
 
@@ -31,7 +31,7 @@ FUZZERS ?= $(FUZZ_SOURCES:tests/fuzz/%.c=%)
 FUZZ_SECONDS ?= 600
 
 .PHONY: all tools units bench-programs deps demo examples test sanitize fuzz lint bench stages \
-    scale adaptivity sweep install uninstall clean help
+    scale adaptivity sweep clean help
 .SECONDARY:
 .SECONDEXPANSION:
 .DELETE_ON_ERROR:
@@ -64,6 +64,8 @@ $(BUILD)/objects/%.o: %.c
 	@echo "CC $<"
 	@$(CC) $(LANGUAGE) $(WARNINGS) $(INCLUDES) $(CPPFLAGS) $(CFLAGS) $(WIDTH) -MMD -MP -c $< -o $@
 
+$(BUILD)/objects/lib/report/assets.o: $(wildcard lib/report/*.html lib/report/*.css lib/report/*.js)
+
 $(BUILD)/libfractree.a: $(call objects,$(LIBRARY_SOURCES))
 	@rm -f $@
 	@$(AR) rcs $@ $^
@@ -94,7 +96,7 @@ $(BUILD)/fuzzers/%: $(call objects,tests/fuzz/%.c) $(BUILD)/libparsers.a
     $(BENCH_SOURCES) $(FUZZ_SOURCES)))
 
 deps:
-	@scripts/install-packages $(filter lint bench fuzz,$(MAKECMDGOALS)) \
+	@scripts/install-packages $(filter lint bench fuzz deb examples,$(MAKECMDGOALS)) \
 	    $(if $(filter test sanitize bench stages scale adaptivity sweep lint fuzz,$(MAKECMDGOALS)),test)
 
 demo: all
@@ -140,17 +142,7 @@ adaptivity: all
 sweep: all
 	@$(PYTHON) tests/bench/sweep.py $(BUILD)/bin $(SEEDS)
 
-install: all
-	install -d "$(DESTDIR)$(PREFIX)/bin" "$(DESTDIR)$(PREFIX)/share/doc/fractree/docs" \
-	    "$(DESTDIR)$(PREFIX)/share/doc/fractree/formats"
-	install -m 755 $(TOOLS:%=$(BUILD)/bin/%) "$(DESTDIR)$(PREFIX)/bin"
-	install -m 644 README.md LICENSE "$(DESTDIR)$(PREFIX)/share/doc/fractree"
-	install -m 644 docs/* "$(DESTDIR)$(PREFIX)/share/doc/fractree/docs"
-	install -m 644 formats/* "$(DESTDIR)$(PREFIX)/share/doc/fractree/formats"
-
-uninstall:
-	rm -f $(TOOLS:%="$(DESTDIR)$(PREFIX)/bin/%")
-	rm -rf "$(DESTDIR)$(PREFIX)/share/doc/fractree"
+include packaging/install.mk
 
 clean:
 	rm -rf $(BUILD)
@@ -169,3 +161,4 @@ help:
 	@echo 'make adaptivity time adaptive meshes beside uniform ones; CASES picks some'
 	@echo 'make sweep      break 100 seeded specimens; SEEDS="7 29" picks some'
 	@echo 'make install    install under $$(DESTDIR)$$(PREFIX); also uninstall and clean'
+	@echo 'make dist       pack the source into $(BUILD); `make deb` builds a Debian package there'
