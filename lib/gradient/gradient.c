@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/team.h"
 #include "gradient/factor.h"
 
 #include <math.h>
@@ -48,7 +49,8 @@ fr_status fr_gradient_build(fr_gradient *gradient, const fr_gradient_problem *pr
         (double)gradient->sweeps.count * (1 << dimension) *
         (NODE_COST * (double)layout->node_count + RUN_COST * (double)layout->run_count);
     if (method == FR_GRADIENT_BY_FACTOR ||
-        (method == FR_GRADIENT_CHEAPEST && entries < fmin(cost, MOST_ENTRIES))) {
+        (method == FR_GRADIENT_CHEAPEST && !fr_team_is_several() &&
+         entries < fmin(cost, MOST_ENTRIES))) {
         fr_gradient_sweeps_free(&gradient->sweeps);
         return fr_gradient_factor(&gradient->factor, layout);
     }

@@ -19,7 +19,7 @@ typedef struct {
     double *nodal;       /* with margins */
 } fr_gradient;
 
-/* The group must not be empty. */
+/* The group must not be empty on all ranks. */
 fr_status fr_gradient_build(fr_gradient *gradient, const fr_gradient_problem *problem,
                             fr_gradient_method method);
 

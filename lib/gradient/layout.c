@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/team.h"
 #include "gradient/numbering.h"
 
 #include <string.h>
@@ -161,6 +162,7 @@ fr_status fr_gradient_layout_build(fr_gradient_layout *layout, const fr_gradient
     layout->parts = problem->mesh->parts;
     FR_TRY(fr_gradient_kinds_build(&layout->kinds, problem, cell_kind));
     FR_TRY(fr_gradient_number_nodes(problem, numbers, &layout->node_count));
+    FR_TRY(fr_links_select(&layout->shared, &fr_team_share()->nodes, numbers, layout->node_count));
     arranger state = {
         .layout = layout, .problem = problem, .numbers = numbers, .cell_kind = cell_kind};
     FR_TRY(sort_cells(&state, &by_node));
@@ -182,6 +184,7 @@ void fr_gradient_each_block(const fr_gradient_layout *layout, void (*job)(void *
 void fr_gradient_layout_free(fr_gradient_layout *layout)
 {
     fr_gradient_kinds_free(&layout->kinds);
+    fr_links_free(&layout->shared);
     free(layout->runs);
     free(layout->cells);
     free(layout->blocks);

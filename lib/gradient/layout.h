@@ -2,6 +2,7 @@
 #ifndef FR_GRADIENT_LAYOUT_H
 #define FR_GRADIENT_LAYOUT_H
 
+#include "base/links.h"
 #include "gradient/kinds.h"
 
 /* A vector of nodal values must have this many spare places before it and after it. */
@@ -32,6 +33,7 @@ typedef struct {
     fr_id *cells; /* the place in the group of each cell of each run */
     fr_index block_count;
     fr_gradient_block *blocks; /* and one more, which marks the end */
+    fr_links shared;           /* the nodes that cells of the group on other ranks have too */
 } fr_gradient_layout;
 
 fr_status fr_gradient_layout_build(fr_gradient_layout *layout, const fr_gradient_problem *problem);

@@ -66,6 +66,9 @@ fr_status fr_gradient_number_nodes(const fr_gradient_problem *problem, fr_id *nu
     for (fr_id node = 0; node < mesh->node_count; node++)
         if (numbers[node] == 0)
             nodes[order.count++] = node;
+    *count = order.count;
+    if (order.count == 0)
+        return FR_OK;
     measure(&order);
     /* The longer of y and z varies slowest, which gives small layers and many of them. */
     const int slowest = order.span[2] >= order.span[1] && mesh->dimension == 3 ? 2 : 1;
@@ -77,6 +80,5 @@ fr_status fr_gradient_number_nodes(const fr_gradient_problem *problem, fr_id *nu
         numbers[node] = FR_NONE;
     for (fr_id i = 0; i < order.count; i++)
         numbers[nodes[i]] = i;
-    *count = order.count;
     return FR_OK;
 }

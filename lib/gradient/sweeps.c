@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/team.h"
 #include "gradient/product.h"
 
 #include <math.h>
@@ -33,12 +34,16 @@ fr_status fr_gradient_sweeps_build(fr_gradient_sweeps *sweeps, const fr_gradient
             }
         }
     }
+    fr_team_meet();
+    fr_links_total(&layout->shared, above, 1);
+    fr_links_total(&layout->shared, below, 1);
     sweeps->lowest = 0.99;
     for (fr_index node = 0; node < count; node++) {
         /* Rounding must not lift an eigenvalue above 1. */
         sweeps->scaling[node] = (float)((1 - 1e-7) / above[node]);
         sweeps->lowest = fmin(sweeps->lowest, below[node] * sweeps->scaling[node]);
     }
+    sweeps->lowest = fr_team_least(sweeps->lowest);
     const double rate = acosh((1 + sweeps->lowest) / (1 - sweeps->lowest));
     sweeps->count = (fr_index)ceil(fmin(acosh(1 / ACCURACY) / rate, FR_ID_MAX));
     return FR_OK;
@@ -73,6 +78,20 @@ static void sweep_block(void *context, fr_index index)
         advance(now, index > 0 ? block[-1].high : 0, block[1].low);
 }
 
+/* Each rank keeps its own part of the residual, so its move of a shared node lacks the others'. */
+static void add_other_ranks(const sweep *now)
+{
+    const fr_gradient_sweeps *sweeps = now->sweeps;
+    const fr_links *shared = &now->layout->shared;
+    const double *totals = fr_links_look_at_totals(shared, now->residual);
+    for (fr_index i = 0; i < fr_links_count(shared); i++) {
+        const fr_id node = shared->entries[i];
+        const double move = now->gain * sweeps->scaling[node] * (totals[i] - now->residual[node]);
+        sweeps->step[FR_GRADIENT_MARGIN + node] += move;
+        sweeps->solution[node] += move;
+    }
+}
+
 void fr_gradient_sweeps_solve(fr_gradient_sweeps *sweeps, const fr_gradient_layout *layout,
                               double *right_side)
 {
@@ -82,11 +101,13 @@ void fr_gradient_sweeps_solve(fr_gradient_sweeps *sweeps, const fr_gradient_layo
     for (fr_index node = 0; node < layout->node_count; node++)
         sweeps->solution[node] = sweeps->step[FR_GRADIENT_MARGIN + node] =
             sweeps->scaling[node] * right_side[node] * (1 / centre);
+    add_other_ranks(&(sweep){sweeps, layout, right_side, 0, 1 / centre});
     double ratio = radius / centre;
     for (fr_index done = 1; done < sweeps->count; done++) {
         const double next = 1 / (2 * centre / radius - ratio);
         sweep now = {sweeps, layout, right_side, next * ratio, 2 * next / radius};
         fr_gradient_each_block(layout, sweep_block, &now);
+        add_other_ranks(&now);
         ratio = next;
     }
 }

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/team.h"
 
 #include <math.h>
 
@@ -132,15 +133,18 @@ static void learn(fr_anderson *self, const double *correction, double *weights)
     projections partial[FR_SLICES] = {0};
     FR_EACH(slice, FR_SLICES, self->length > FR_PARALLEL_FROM,
             record(self, newest, correction, slice, &partial[slice]));
-    double right[FR_MAX_DEPTH] = {0};
+    double sums[2 * FR_MAX_DEPTH] = {0};
+    double *right = sums + self->count;
     for (int kept = 0; kept < self->count; kept++) {
-        double with_newest = 0;
         for (int slice = 0; slice < FR_SLICES; slice++) {
-            with_newest += partial[slice].with_newest[kept];
+            sums[kept] += partial[slice].with_newest[kept];
             right[kept] += partial[slice].with_correction[kept];
         }
-        self->products[kept][newest] = self->products[newest][kept] = with_newest;
     }
+    /* Shared nodes count once for each rank, which only weighs the norm. */
+    fr_team_reduce(sums, 2 * self->count, FR_SUM);
+    for (int kept = 0; kept < self->count; kept++)
+        self->products[kept][newest] = self->products[newest][kept] = sums[kept];
     find_weights(self, right, weights);
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/table.h"
+#include "base/team.h"
 #include "loading/rigid.h"
 #include "loading/selection.h"
 #include "loading/weight.h"
@@ -29,7 +30,7 @@ double fr_load_terms_dot(const fr_load_terms *terms, const double *vector)
     double sum = 0;
     for (fr_index i = 0; i < terms->count; i++)
         sum += terms->items[i].scaled * vector[terms->items[i].unknown];
-    return sum;
+    return fr_team_sum(sum);
 }
 
 static fr_load_term term_of(const fr_place *place, fr_index unknown, int axis)
@@ -66,7 +67,7 @@ void fr_loading_read(const fr_loading *loading, const double *displacement, cons
     for (int probe = 0; probe < loading->probe_count; probe++)
         readings[probe] = fr_load_terms_dot(&loading->probes[probe], displacement);
     for (int gauge = 0; gauge < 2; gauge++)
-        if (loading->gauges[gauge].count > 0)
+        if (fr_team_any(loading->gauges[gauge].count > 0))
             readings[loading->probe_count + gauge] =
                 fr_load_terms_dot(&loading->gauges[gauge], reactions);
 }
@@ -159,7 +160,9 @@ fr_status fr_loading_classify(fr_loading *loading, int dimension)
         pushes |= term->scaled != 0 && !fr_is_held(&loading->held, term->unknown / dimension,
                                                    (int)(term->unknown % dimension));
     }
-    if (!loading->moves && !pushes)
+    loading->moves = fr_team_any(loading->moves);
+    loading->has_constant = fr_team_any(loading->has_constant);
+    if (!loading->moves && !fr_team_any(pushes))
         return FR_REFUSE("nothing loads the specimen: every move and force is zero, or acts on a "
                          "support\ngive a [load] test, a [move] or a [force]");
     return FR_OK;

@@ -5,7 +5,8 @@
 #include "case/places.h"
 #include "linear/approximate.h"
 
-/* The value on an unknown is constant + load factor * scaled. */
+/* The value on an unknown is constant + load factor * scaled. Ranks that share a node each have all
+ * of its displacement, and their cells' part of its force. */
 typedef struct {
     fr_index unknown;
     double constant;
@@ -60,7 +61,7 @@ void fr_loading_read(const fr_loading *loading, const double *displacement, cons
 
 fr_status fr_load_terms_add(fr_load_terms *terms, fr_load_term term);
 
-/* The sum of scaled * vector. */
+/* The sum of scaled * vector, over all ranks. */
 double fr_load_terms_dot(const fr_load_terms *terms, const double *vector);
 
 void fr_loading_free(fr_loading *loading);

@@ -1,8 +1,10 @@
 #include "loading/rigid.h"
 
 #include "base/memory.h"
+#include "base/team.h"
 
 #include <math.h>
+#include <string.h>
 
 enum { MOTIONS = 6 }; /* three slides, then three turns */
 
@@ -10,7 +12,8 @@ enum { MOTIONS = 6 }; /* three slides, then three turns */
 
 typedef struct {
     const fr_mesh *mesh;
-    const fr_id *nodes;
+    fr_id number;
+    const fr_id *nodes; /* on this rank */
     fr_index count;
     double centre[FR_AXES];
     double radius;
@@ -57,56 +60,93 @@ static void stop(piece *solid, double motion[MOTIONS])
     solid->stopped++;
 }
 
+/* Moves `next`, which counts the piece's unknowns, to one that is held and stops a further motion.
+ */
+static bool find_support(const piece *solid, const fr_held *held, fr_index *next,
+                         double motion[MOTIONS])
+{
+    const int dimension = solid->mesh->dimension;
+    for (; *next < solid->count * dimension; ++*next) {
+        const fr_id node = solid->nodes[*next / dimension];
+        if (held->axes[node] == 0 || !fr_is_held(held, node, (int)(*next % dimension)))
+            continue;
+        double rest[MOTIONS];
+        motions_at(solid, node, (int)(*next % dimension), motion);
+        memcpy(rest, motion, sizeof rest);
+        if (free_part(solid, rest) >= NEGLIGIBLE)
+            return true;
+    }
+    return false;
+}
+
 static void apply_supports(piece *solid, const fr_held *held)
 {
     const int dimension = solid->mesh->dimension;
-    for (int axis = 0; axis < dimension; axis++)
+    for (int axis = 0; solid->count > 0 && axis < dimension; axis++)
         solid->centre[axis] = fr_mesh_position(solid->mesh, solid->nodes[0])[axis];
+    fr_team_elect(solid->count > 0, solid->centre, sizeof solid->centre);
     for (fr_index i = 0; i < solid->count; i++)
         for (int axis = 0; axis < dimension; axis++)
             solid->radius =
                 fmax(solid->radius, fabs(fr_mesh_position(solid->mesh, solid->nodes[i])[axis] -
                                          solid->centre[axis]));
+    solid->radius = fr_team_greatest(solid->radius);
     /* A plane cannot slide along z, or turn about x or y. */
     for (int motion = 2; dimension == 2 && motion < 5; motion++)
         solid->basis[solid->stopped++][motion] = 1;
-    for (fr_index i = 0; i < solid->count && solid->stopped < MOTIONS; i++) {
-        for (int axis = 0; axis < dimension && solid->stopped < MOTIONS; axis++) {
-            double motion[MOTIONS];
-            if (!fr_is_held(held, solid->nodes[i], axis))
-                continue;
-            motions_at(solid, solid->nodes[i], axis, motion);
-            stop(solid, motion);
-        }
-    }
+    double motion[MOTIONS];
+    for (fr_index next = 0;
+         solid->stopped < MOTIONS &&
+         fr_team_elect(find_support(solid, held, &next, motion), motion, sizeof motion);)
+        stop(solid, motion);
 }
 
-/* Pins the unknown with the most leverage on what is free, on a supported node if one will do. */
-static fr_status pin(piece *solid, fr_loading *loading)
+typedef struct {
+    fr_id node; /* its number in the whole mesh */
+    int axis;
+    double motion[MOTIONS];
+} support;
+
+/* The first unknown with the most leverage on what is free: the same on any number of ranks, since
+ * a run may be resumed on another. */
+static bool choose_pin(const piece *solid, const fr_held *held, bool anywhere, support *chosen)
 {
     const int dimension = solid->mesh->dimension;
-    double motion[MOTIONS];
     double best = NEGLIGIBLE;
-    fr_index chosen = FR_NONE;
-    for (int anywhere = 0; anywhere < 2 && chosen == FR_NONE; anywhere++) {
-        for (fr_index i = 0; i < solid->count * dimension; i++) {
-            const fr_id node = solid->nodes[i / dimension];
-            if (!anywhere && loading->held.axes[node] == 0)
-                continue;
-            motions_at(solid, node, (int)(i % dimension), motion);
-            const double leverage = free_part(solid, motion);
-            if (leverage > best * (1 + NEGLIGIBLE)) {
-                best = leverage;
-                chosen = (fr_index)node * dimension + i % dimension;
-            }
+    for (fr_index i = 0; i < solid->count * dimension; i++) {
+        const fr_id node = solid->nodes[i / dimension];
+        if (!anywhere && held->axes[node] == 0)
+            continue;
+        double motion[MOTIONS];
+        motions_at(solid, node, (int)(i % dimension), motion);
+        const double leverage = free_part(solid, motion);
+        if (leverage > best * (1 + NEGLIGIBLE)) {
+            best = leverage;
+            chosen->node = fr_share_number(fr_team_share(), node);
+            chosen->axis = (int)(i % dimension);
+            motions_at(solid, node, chosen->axis, chosen->motion);
         }
     }
-    if (chosen == FR_NONE)
+    const double most = fr_team_greatest(best);
+    return fr_team_elect(best > NEGLIGIBLE && best * (1 + NEGLIGIBLE) >= most, chosen,
+                         sizeof *chosen);
+}
+
+/* On a supported node if one will do. */
+static fr_status pin(piece *solid, fr_loading *loading)
+{
+    support chosen = {0};
+    if (!choose_pin(solid, &loading->held, false, &chosen) &&
+        !choose_pin(solid, &loading->held, true, &chosen))
         return FR_REFUSE("a piece of the mesh is too slender to be held");
-    motions_at(solid, (fr_id)(chosen / dimension), (int)(chosen % dimension), motion);
-    stop(solid, motion);
-    loading->held.axes[chosen / dimension] |= (uint8_t)(1 << chosen % dimension);
-    return fr_load_terms_add(&loading->displacements, (fr_load_term){.unknown = chosen});
+    stop(solid, chosen.motion);
+    const fr_index node = fr_share_find(fr_team_share(), chosen.node);
+    if (node == FR_NONE)
+        return FR_OK;
+    loading->held.axes[node] |= (uint8_t)(1 << chosen.axis);
+    return fr_load_terms_add(
+        &loading->displacements,
+        (fr_load_term){.unknown = node * solid->mesh->dimension + chosen.axis});
 }
 
 /* Whether the forces on a piece would set it moving, so that a pin would have to carry them. */
@@ -119,7 +159,7 @@ static bool is_driven(const piece *solid, const fr_load_terms *forces, const fr_
         const fr_id node = (fr_id)(forces->items[i].unknown / dimension);
         const double values[2] = {forces->items[i].constant, forces->items[i].scaled};
         double motion[MOTIONS];
-        if (piece_of[node] != piece_of[solid->nodes[0]])
+        if (piece_of[node] != solid->number)
             continue;
         motions_at(solid, node, (int)(forces->items[i].unknown % dimension), motion);
         for (int kind = 0; kind < 2; kind++) {
@@ -128,6 +168,9 @@ static bool is_driven(const piece *solid, const fr_load_terms *forces, const fr_
                 sums[kind][j] += values[kind] * motion[j];
         }
     }
+    for (int kind = 0; kind < 2; kind++)
+        fr_team_reduce(sums[kind], MOTIONS, FR_SUM);
+    fr_team_reduce(sizes, 2, FR_SUM);
     return free_part(solid, sums[0]) > NEGLIGIBLE * sizes[0] ||
            free_part(solid, sums[1]) > NEGLIGIBLE * sizes[1];
 }
@@ -159,54 +202,60 @@ static fr_status fail_free(const piece *solid, const fr_scan *scan)
 }
 
 /* A mesh that was made for other supports may hold pieces that these do not load. */
-static bool has_load_path(const fr_loading *loading, const fr_id *piece_of, const bool *pushed,
-                          fr_load_term *first_term, fr_id pieces, int dimension)
+static fr_status check_load_path(const fr_loading *loading, const fr_id *piece_of, fr_index pieces,
+                                 int dimension)
 {
-    bool found = false;
-    for (fr_id i = 0; i < pieces; i++) {
-        found |= pushed[i];
-        for (int axis = 0; axis < FR_AXES; axis++)
-            first_term[FR_AXES * (fr_index)i + axis].unknown = FR_NONE;
-    }
+    FR_SCOPED double(*extremes)[2] =
+        NULL; /* of each piece's moves along each axis, and opposites */
+    if (!FR_NEW(extremes, FR_AXES * pieces))
+        return FR_NO_MEMORY;
+    for (fr_index i = 0; i < FR_AXES * pieces; i++)
+        extremes[i][0] = extremes[i][1] = -INFINITY;
     for (fr_index i = 0; i < loading->displacements.count; i++) {
         const fr_load_term *term = &loading->displacements.items[i];
-        fr_load_term *first = &first_term[FR_AXES * (fr_index)piece_of[term->unknown / dimension] +
-                                          term->unknown % dimension];
-        if (first->unknown == FR_NONE)
-            *first = *term;
-        found |= first->scaled != term->scaled;
+        double *extreme = extremes[FR_AXES * (fr_index)piece_of[term->unknown / dimension] +
+                                   term->unknown % dimension];
+        extreme[0] = fmax(extreme[0], term->scaled);
+        extreme[1] = fmax(extreme[1], -term->scaled);
     }
-    return found;
+    fr_team_reduce(extremes[0], 2 * FR_AXES * pieces, FR_GREATEST);
+    bool found = false;
+    for (fr_index i = 0; i < FR_AXES * pieces; i++)
+        found |= extremes[i][0] > -extremes[i][1];
+    for (fr_index i = 0; i < loading->forces.count; i++)
+        found |= loading->forces.items[i].scaled != 0;
+    if (fr_team_any(found))
+        return FR_OK;
+    return FR_REFUSE("there is no load path: nothing resists the move, so it only shifts the "
+                     "specimen\nadd a [fix] along the same axis, on solid that is joined to it");
 }
 
 fr_status fr_stop_rigid_motion(fr_loading *loading, const fr_mesh *mesh, const fr_scan *scan)
 {
     FR_SCOPED fr_id *piece_of = NULL;
-    FR_SCOPED bool *pushed = NULL;
-    FR_SCOPED fr_load_term *first_term = NULL;
+    FR_SCOPED double *sizes = NULL;
     FR_OWNED(fr_lists_free) fr_lists pieces = {0};
     if (!FR_NEW(piece_of, mesh->node_count))
         return FR_NO_MEMORY;
-    const fr_id count = fr_lists_connect(piece_of, mesh->node_count, &mesh->cells);
+    fr_index count = fr_lists_connect(piece_of, mesh->node_count, &mesh->cells);
+    FR_TRY(fr_links_connect(&fr_team_share()->nodes, piece_of, mesh->node_count, &count));
     FR_TRY(fr_lists_group(&pieces, piece_of, mesh->node_count, count));
-    if (!FR_NEW(pushed, count) || !FR_NEW(first_term, FR_AXES * (fr_index)count))
+    FR_TRY(check_load_path(loading, piece_of, count, mesh->dimension));
+    if (!FR_NEW(sizes, count))
         return FR_NO_MEMORY;
-    for (fr_index i = 0; i < loading->forces.count; i++)
-        pushed[piece_of[loading->forces.items[i].unknown / mesh->dimension]] |=
-            loading->forces.items[i].scaled != 0;
-    if (!has_load_path(loading, piece_of, pushed, first_term, count, mesh->dimension))
-        return FR_REFUSE(
-            "there is no load path: nothing resists the move, so it only shifts the "
-            "specimen\nadd a [fix] along the same axis, on solid that is joined to it");
-    fr_index largest = 0;
-    for (fr_id i = 0; i < count; i++)
-        largest = fr_max(largest, fr_lists_length(&pieces, i));
+    for (fr_index i = 0; i < count; i++)
+        sizes[i] = fr_lists_length(&pieces, i);
+    for (fr_index ghost = 0; ghost < fr_team_share()->ghost_count; ghost++)
+        sizes[piece_of[ghost]]--;
+    fr_team_reduce(sizes, count, FR_SUM);
+    double largest = 0;
+    for (fr_index i = 0; i < count; i++)
+        largest = fmax(largest, sizes[i]);
     for (fr_id i = 0; i < count; i++) {
-        piece solid = {
-            .mesh = mesh, .nodes = fr_lists_at(&pieces, i), .count = fr_lists_length(&pieces, i)};
+        piece solid = {mesh, i, fr_lists_at(&pieces, i), .count = fr_lists_length(&pieces, i)};
         apply_supports(&solid, &loading->held);
         if (solid.stopped < MOTIONS && (is_driven(&solid, &loading->forces, piece_of) ||
-                                        (loading->test_axis == FR_NONE && solid.count == largest)))
+                                        (loading->test_axis == FR_NONE && sizes[i] == largest)))
             return fail_free(&solid, scan);
         while (solid.stopped < MOTIONS)
             FR_TRY(pin(&solid, loading));

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/random.h"
 #include "base/table.h"
+#include "base/team.h"
 
 #include <math.h>
 
@@ -53,12 +54,13 @@ fr_status fr_selection_find(fr_selection *selection, const fr_place *place, cons
         mesh->homes != NULL && fr_section_number(fr_study_section(study, "tree"), "min", 1) > 1
             ? " and with a [tree] min that divides its bounds"
             : "";
-    const bool coarse = !study->scan.drawn && cuts_large_cell(place, mesh);
-    if (selection->count == 0 && coarse)
+    const bool coarse = fr_team_any(!study->scan.drawn && cuts_large_cell(place, mesh));
+    const bool empty = !fr_team_any(selection->count > 0);
+    if (empty && coarse)
         return FR_REFUSE("%s selects no nodes: the cells there are too large\n"
                          "run img2tree again with this section%s, and it puts nodes there",
                          place->label, cure);
-    if (selection->count == 0)
+    if (empty)
         return fr_place_fail_empty(place, &study->scan);
     if (coarse)
         fr_study_note(study, FR_WARNING,
@@ -68,12 +70,13 @@ fr_status fr_selection_find(fr_selection *selection, const fr_place *place, cons
     return FR_OK;
 }
 
-typedef enum { COUNT_FACETS, FREE_FACETS, ALL_FACETS, EDGES } sweep_kind;
+typedef enum { COUNT_FACETS, FREE_FACETS, ALL_FACETS, LIST_EDGES, EDGES } sweep_kind;
 
 typedef struct {
     fr_selection *selection;
     const fr_mesh *mesh;
     const fr_scan *scan;
+    const fr_share *share;
     fr_id *place_of; /* each node's place in the selection, plus one */
     fr_table uses;   /* of facets and edges, by their nodes */
     double total;
@@ -104,14 +107,14 @@ static fr_status visit_patch(spreader *state, sweep_kind sweep, const fr_id *nod
     for (int i = 0; i < count; i++) {
         if (state->place_of[nodes[i]] == 0)
             return FR_OK;
-        key += fr_hash(0, (uint64_t)nodes[i]);
+        key += fr_hash(0, (uint64_t)fr_share_number(state->share, nodes[i]));
     }
     fr_id *repeats = fr_table_place(&state->uses, key);
     if (repeats == NULL)
         return FR_NO_MEMORY;
     if (sweep == COUNT_FACETS || sweep == EDGES)
         ++*repeats;
-    if (sweep == COUNT_FACETS || (sweep != ALL_FACETS && *repeats > 0))
+    if (sweep == COUNT_FACETS || sweep == LIST_EDGES || (sweep != ALL_FACETS && *repeats > 0))
         return FR_OK;
     fr_polyhedron_facet patch;
     fr_measure_patch(state->mesh, state->scan, nodes, count, &patch);
@@ -138,11 +141,42 @@ static fr_status sweep_cell(spreader *state, sweep_kind sweep, fr_index cell)
         fr_id nodes[FR_MAX_POLYHEDRON_NODES + 1];
         for (int i = 0; i <= count; i++)
             nodes[i] = cell_nodes[fr_shape_facet(shape, facet)[i % count]];
-        if (sweep != EDGES)
+        if (sweep < LIST_EDGES)
             FR_TRY(visit_patch(state, sweep, nodes, count));
-        for (int i = 0; sweep == EDGES && i < count; i++)
+        for (int i = 0; sweep >= LIST_EDGES && i < count; i++)
             FR_TRY(visit_patch(state, sweep, nodes + i, 2));
     }
+    return FR_OK;
+}
+
+/* A facet that two ranks have is no free surface, and an edge is left to the first that has it. */
+static fr_status count_on_other_ranks(spreader *state, sweep_kind sweep)
+{
+    FR_SCOPED fr_keyed_sum *tallies = NULL;
+    if (!FR_NEW(tallies, state->uses.count))
+        return FR_NO_MEMORY;
+    fr_table_slot *slots = state->uses.slots;
+    for (fr_index slot = 0, i = 0; slot < state->uses.capacity; slot++)
+        if (slots[slot].used)
+            tallies[i++] = (fr_keyed_sum){slots[slot].key, {1}};
+    FR_TRY(fr_team_tally(tallies, state->uses.count, sweep == LIST_EDGES));
+    for (fr_index slot = 0, i = 0; slot < state->uses.capacity; slot++)
+        if (slots[slot].used)
+            slots[slot].value += (fr_id)tallies[i++].values[0] - 1;
+    return FR_OK;
+}
+
+static fr_status sweep_cells(spreader *state)
+{
+    const fr_mesh *mesh = state->mesh;
+    for (sweep_kind sweep = COUNT_FACETS; sweep <= EDGES && state->total == 0; sweep++) {
+        for (fr_index cell = 0; cell < mesh->cells.count; cell += mesh->parts)
+            FR_TRY(sweep_cell(state, sweep, cell));
+        if (fr_team_is_several() && (sweep == COUNT_FACETS || sweep == LIST_EDGES))
+            FR_TRY(count_on_other_ranks(state, sweep));
+        state->total = fr_team_sum(state->total);
+    }
+    state->selection->on_surface = fr_team_any(state->selection->on_surface);
     return FR_OK;
 }
 
@@ -154,16 +188,18 @@ fr_status fr_selection_spread(fr_selection *selection, const fr_mesh *mesh, cons
         return FR_NO_MEMORY;
     for (fr_index i = 0; i < selection->count; i++)
         place_of[selection->nodes[i]] = (fr_id)i + 1;
-    spreader state = {.selection = selection, .mesh = mesh, .scan = scan, .place_of = place_of};
-    fr_status status = FR_OK;
-    for (sweep_kind sweep = COUNT_FACETS; sweep <= EDGES && state.total == 0; sweep++)
-        for (fr_index cell = 0; status == FR_OK && cell < mesh->cells.count; cell += mesh->parts)
-            status = sweep_cell(&state, sweep, cell);
+    spreader state = {selection, mesh, scan, fr_team_share(), .place_of = place_of};
+    const fr_status status = sweep_cells(&state);
     fr_table_free(&state.uses);
+    FR_TRY(status);
+    fr_index ghosts = 0;
+    while (ghosts < selection->count && selection->nodes[ghosts] < state.share->ghost_count)
+        ghosts++;
+    const double nodes = fr_team_sum((double)(selection->count - ghosts));
     for (fr_index i = 0; i < selection->count; i++)
         selection->shares[i] =
-            state.total > 0 ? selection->shares[i] / state.total : 1 / (double)selection->count;
-    return status;
+            state.total > 0 ? selection->shares[i] / state.total : (i >= ghosts) / nodes;
+    return FR_OK;
 }
 
 void fr_selection_free(fr_selection *selection)

@@ -1,6 +1,7 @@
 #include "model/cell_materials.h"
 
 #include "base/memory.h"
+#include "base/team.h"
 #include "case/formula.h"
 #include "material/interface.h"
 #include "material/length.h"
@@ -22,7 +23,7 @@ double fr_largest_cell_of(const fr_mesh *mesh, int phase, const fr_study *study)
         if (mesh->cell_phase[cell] == phase && mesh->cell_size[cell] > largest)
             largest = mesh->cell_size[cell];
     if (!fr_study_adapts(study))
-        return largest;
+        return fr_team_greatest(largest);
     const fr_coordinate *size = study->scan.size;
     const bool hidden = largest == 0 && study->detail.phases != NULL &&
                         memchr(study->detail.phases, phase,
@@ -54,6 +55,8 @@ static fr_status apply_formula(fr_cell_materials *materials, const fr_section *s
         sum += young * fr_mesh_volume(mesh, cell);
         volume += fr_mesh_volume(mesh, cell);
     }
+    sum = fr_team_sum(sum);
+    volume = fr_team_sum(volume);
     materials->phases[phase].young = volume > 0 ? sum / volume : 1;
     return FR_OK;
 }
@@ -236,25 +239,34 @@ fr_status fr_cell_materials_build(fr_cell_materials *materials, const fr_mesh *m
     return mesh->covers != NULL ? add_interfaces(materials, study) : FR_OK;
 }
 
-static bool is_perfect_block(const fr_cell_materials *materials, const fr_scan *scan)
+static bool is_perfect_block(const fr_cell_materials *materials, fr_phase phase,
+                             const fr_scan *scan)
 {
     const fr_mesh *mesh = materials->mesh;
     double missing = 1;
     for (int axis = 0; axis < scan->dimension; axis++)
         missing *= fr_scan_span_pixels(scan, axis);
+    missing = fr_team_rank() == 0 ? missing : 0;
     for (fr_index cell = 0; cell < mesh->cells.count; cell++)
-        if (mesh->cell_phase[cell] == mesh->cell_phase[0])
+        if (mesh->cell_phase[cell] == phase)
             missing -= fr_mesh_volume(mesh, cell);
-    return fabs(missing) < 1e-6 && materials->young == NULL && materials->weakness == NULL;
+    return fabs(fr_team_sum(missing)) < 1e-6 && materials->young == NULL &&
+           materials->weakness == NULL;
 }
 
 fr_status fr_cell_materials_add_flaw(fr_cell_materials *materials, int axis, fr_study *study)
 {
     const fr_mesh *mesh = materials->mesh;
     const fr_scan *scan = &study->scan;
+    struct {
+        fr_phase phase;
+        float size;
+    } first = {mesh->cell_phase[0], mesh->cell_size[0]};
+    fr_team_elect(true, &first, sizeof first);
     if (axis == FR_NONE || !materials->can_damage || fr_study_section(study, "crack") != NULL ||
-        fr_phase_material(materials, 0)->fracture_energy == 0 ||
-        fr_scan_span_pixels(scan, axis) <= mesh->cell_size[0] || !is_perfect_block(materials, scan))
+        materials->phases[first.phase].fracture_energy == 0 ||
+        fr_scan_span_pixels(scan, axis) <= first.size ||
+        !is_perfect_block(materials, first.phase, scan))
         return FR_OK;
     if (!FR_NEW(materials->weakness, mesh->cells.count))
         return FR_NO_MEMORY;

@@ -2,7 +2,9 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/team.h"
 #include "base/vector.h"
+#include "nonlocal/halo.h"
 
 #include <math.h>
 #include <string.h>
@@ -44,6 +46,11 @@ fr_status fr_average_rules_read(fr_average_rules *rules, fr_sight *sight, const 
     return FR_OK;
 }
 
+static fr_index sites(const fr_average *average)
+{
+    return average->count + average->halo_count;
+}
+
 /* As if each point lay among others of its own size. Those that are `apart` have no pairs of their
  * own. */
 static double estimate_pairs(const fr_average *average, const fr_weights *weights,
@@ -54,9 +61,9 @@ static double estimate_pairs(const fr_average *average, const fr_weights *weight
         support *= 2 * weights->reach[axis] * weights->step;
     const double smallest = pow(2 * weights->step, weights->dimension);
     double pairs = 0;
-    for (fr_index i = 0; i < average->count; i++)
+    for (fr_index i = 0; i < sites(average); i++)
         if (apart == NULL || !apart[i])
-            pairs += fmin((double)average->count,
+            pairs += fmin((double)sites(average),
                           fmax(1, support / fmax(smallest, average->volumes[i])));
     return apart != NULL ? MIXED_PAIRS * pairs : pairs;
 }
@@ -67,18 +74,18 @@ static fr_status try_both(fr_average *average, const fr_weights *weights, const 
                           double cost)
 {
     FR_SCOPED bool *smallest = NULL;
-    if (!FR_NEW(smallest, average->count))
+    if (!FR_NEW(smallest, sites(average)))
         return FR_NO_MEMORY;
-    for (fr_index i = 0; i < average->count; i++)
+    for (fr_index i = 0; i < sites(average); i++)
         smallest[i] = fr_is_smallest(weights, positions + FR_AXES * i);
     fr_convolution plan;
     const double stencil_cost =
-        fr_convolution_plan(&plan, weights, positions, average->count, true);
+        fr_convolution_plan(&plan, weights, positions, sites(average), true);
     const double most = fmin(CHEAP_PAIRS, (cost - stencil_cost) / PAIR_COST);
     if (stencil_cost > MAX_COST || !(estimate_pairs(average, weights, smallest) < most))
         return FR_OK;
     FR_TRY(
-        fr_pairs_build(&average->pairs, weights, NULL, positions, smallest, average->count, most));
+        fr_pairs_build(&average->pairs, weights, NULL, positions, smallest, sites(average), most));
     if (average->pairs.weights == NULL) {
         fr_pairs_free(&average->pairs);
         return FR_OK;
@@ -96,11 +103,13 @@ static fr_status prepare_sums(fr_average *average, const fr_weights *weights,
             weights->pixel, weights->shortest_side, weights->lengths};
         return fr_gradient_build(&average->gradient, &problem, FR_GRADIENT_CHEAPEST);
     }
+    if (average->count == 0)
+        return FR_OK;
     const bool only_pairs = rules->method == FR_SUM_BY_PAIRS || rules->sight != NULL ||
                             (rules->mesh != NULL && rules->mesh->covers != NULL);
     const double stencil_cost = only_pairs ? INFINITY
                                            : fr_convolution_plan(&average->convolution, weights,
-                                                                 positions, average->count, false);
+                                                                 positions, sites(average), false);
     const double pairs = estimate_pairs(average, weights, NULL);
     /* Pairs may always take the memory that the grids would. */
     const double affordable =
@@ -114,9 +123,9 @@ static fr_status prepare_sums(fr_average *average, const fr_weights *weights,
                         pairs < most_pairs ? PAIR_COST * pairs : stencil_cost));
     if (average->pairs.weights == NULL && rules->method != FR_SUM_BY_STENCIL && pairs < most_pairs)
         FR_TRY(fr_pairs_build(&average->pairs, weights, rules->sight, positions, NULL,
-                              average->count, most_pairs));
+                              sites(average), most_pairs));
     if (average->pairs.weights != NULL)
-        return FR_NEW(average->sources, average->count) ? FR_OK : FR_NO_MEMORY;
+        return FR_NEW(average->sources, sites(average)) ? FR_OK : FR_NO_MEMORY;
     if (stencil_cost > MAX_COST)
         return FR_REFUSE(
             "[nonlocal] reaches too many cells\ncheck that its length is in mm, or use %s",
@@ -127,23 +136,40 @@ static fr_status prepare_sums(fr_average *average, const fr_weights *weights,
 
 static void sum(fr_average *average)
 {
+    fr_team_meet();
+    fr_links_copy(&average->halo, average->work, 1);
     if (average->sources != NULL)
-        fr_vector_copy(average->sources, average->work, average->count);
+        fr_vector_copy(average->sources, average->work, sites(average));
     if (average->gradient.nodal != NULL)
         fr_gradient_apply(&average->gradient, average->work);
     else if (average->convolution.sites != NULL)
         fr_convolution_apply(&average->convolution, average->work);
     else
-        memset(average->work, 0, (size_t)average->count * sizeof *average->work);
+        memset(average->work, 0, (size_t)sites(average) * sizeof *average->work);
     if (average->sources != NULL)
         fr_pairs_add(&average->pairs, average->sources, average->work);
+}
+
+static fr_status prepare_with_halo(fr_average *average, const fr_weights *weights,
+                                   const double *positions, const fr_average_rules *rules)
+{
+    fr_sites all = {average->count,
+                    fr_duplicate(positions, FR_AXES * average->count, sizeof *positions),
+                    average->volumes};
+    const fr_status status =
+        all.positions != NULL ? fr_halo_add(&all, &average->halo, weights) : FR_NO_MEMORY;
+    FR_SCOPED double *moved = all.positions;
+    average->volumes = all.volumes;
+    average->halo_count = all.count - average->count;
+    return status == FR_OK ? prepare_sums(average, weights, moved, rules) : status;
 }
 
 fr_status fr_average_build(fr_average *average, const fr_weights *weights, const double *positions,
                            const fr_average_rules *rules)
 {
-    FR_TRY(prepare_sums(average, weights, positions, rules));
-    if (!FR_NEW(average->inverse_totals, average->count) || !FR_NEW(average->work, average->count))
+    const bool has_halo = fr_team_is_several() && weights->scale.kind != FR_WEIGHT_GRADIENT;
+    FR_TRY((has_halo ? prepare_with_halo : prepare_sums)(average, weights, positions, rules));
+    if (!FR_NEW(average->inverse_totals, average->count) || !FR_NEW(average->work, sites(average)))
         return FR_NO_MEMORY;
     for (fr_index i = 0; i < average->count; i++)
         average->work[i] = average->volumes[i];
@@ -185,6 +211,7 @@ void fr_average_free(fr_average *average)
     free(average->sources);
     fr_convolution_free(&average->convolution);
     fr_pairs_free(&average->pairs);
+    fr_links_free(&average->halo);
     fr_gradient_free(&average->gradient);
     *average = (fr_average){0};
 }

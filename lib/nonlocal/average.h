@@ -2,6 +2,7 @@
 #ifndef FR_NONLOCAL_AVERAGE_H
 #define FR_NONLOCAL_AVERAGE_H
 
+#include "base/links.h"
 #include "gradient/gradient.h"
 #include "nonlocal/convolution.h"
 #include "nonlocal/pairs.h"
@@ -22,8 +23,10 @@ typedef struct {
 
 typedef struct {
     fr_index count;
-    fr_id *points;  /* owned; the caller fills this and `volumes` before building */
-    float *volumes; /* owned; in pixels */
+    fr_id *points;       /* owned; the caller fills this and `volumes` before building */
+    float *volumes;      /* owned; in pixels */
+    fr_index halo_count; /* points of other ranks, which follow in `volumes` and the sums */
+    fr_links halo;
     double *inverse_totals;
     float *own_shares; /* NULL without the local complement */
     double *work;

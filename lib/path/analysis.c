@@ -1,6 +1,7 @@
 #include "path/analysis.h"
 
 #include "base/memory.h"
+#include "base/team.h"
 #include "path/adaptation.h"
 #include "path/conclusion.h"
 #include "path/crack_checks.h"
@@ -112,8 +113,10 @@ static fr_status check_hope(const analysis *run)
     if (!run->problem.plan.ends_at_failure && !drifts)
         return FR_OK;
     const double span = fr_scan_span(scan, fr_scan_longest_axis(scan));
-    if (fmax(largest_move(&run->problem.loading.displacements, run->problem.path.displacement),
-             largest_move(&run->problem.loading.forces, run->problem.path.displacement)) > span)
+    if (fr_team_any(
+            fmax(largest_move(&run->problem.loading.displacements, run->problem.path.displacement),
+                 largest_move(&run->problem.loading.forces, run->problem.path.displacement)) >
+            span))
         return FR_FAIL(
             FR_STOPPED,
             "the specimen has moved by its own size and still carries %.0f%% of its peak "
@@ -274,6 +277,7 @@ static fr_status run_and_close(analysis *run, fr_reader *reader, const fr_writer
     fr_fields_free(&checkpoint);
     if (status == FR_OK)
         status = follow(run);
+    status = fr_team_agree(status);
     if (status == FR_FAILED_IO)
         return status;
     if (status != FR_OK)

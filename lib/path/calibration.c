@@ -1,5 +1,6 @@
 #include "path/calibration.h"
 
+#include "base/team.h"
 #include "material/length.h"
 #include "path/analysis.h"
 #include "path/crack_checks.h"
@@ -183,8 +184,12 @@ static fr_status find_softening(tension_bar *bar)
     for (int round = 0; round < MAX_ROUNDS; round++) {
         double energy = 0;
         fr_material_set_area(material, area);
-        if (break_bar(bar, &energy) != FR_OK)
+        fr_team *team = fr_team_enter(NULL); /* the bar is small, so each rank breaks its own */
+        const fr_status status = break_bar(bar, &energy);
+        fr_team_enter(team);
+        if (fr_team_agree(status) != FR_OK)
             return FR_REFUSE("the bar that calibrates it failed to break: %s", fr_message());
+        fr_team_elect(true, &energy, sizeof energy);
         if (fabs(energy - goal) <= (round < MAX_ROUNDS / 2 ? 1 : 3) * ACCURACY * goal)
             return FR_OK;
         if (area == least && energy > goal)

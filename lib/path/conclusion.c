@@ -1,5 +1,6 @@
 #include "path/conclusion.h"
 
+#include "base/team.h"
 #include "path/crack_area.h"
 
 /* The number of a cell's phase, or after the phases that of a joint's [crack] section. */
@@ -35,6 +36,8 @@ fr_status fr_path_conclude(fr_document *document, const fr_problem *problem,
     for (fr_index cell = 0; damage->dissipated != NULL && cell < damage->count; cell++)
         findings->dissipated[owner_of(&document->model.mesh, &document->study, cell)] +=
             damage->dissipated[cell];
+    if (damage->dissipated != NULL)
+        fr_team_reduce(findings->dissipated, fr_findings_owners(&document->study), FR_SUM);
     fr_findings_write(findings, &document->study, writer);
     return FR_OK;
 }

@@ -7,6 +7,7 @@
 #include "base/random.h"
 #include "base/space.h"
 #include "base/table.h"
+#include "base/team.h"
 #include "case/test.h"
 #include "loading/selection.h"
 #include "material/length.h"
@@ -78,24 +79,36 @@ static bool is_grip(const flanks *state, const double centre[FR_AXES])
                                centre[axis] > state->scan->solid_high[axis] - 1e-6);
 }
 
+/* Lists a facet's nodes and finds its key, unless one of them lacks the mark. */
+static bool take_facet(const fr_mesh *mesh, const bool *marks, fr_index cell, int facet,
+                       fr_id *nodes, uint64_t *key)
+{
+    const fr_shape *shape = fr_mesh_shape(mesh, cell);
+    const fr_share *share = fr_team_share();
+    *key = 0;
+    for (int i = 0; i < fr_shape_facet_length(shape, facet); i++) {
+        nodes[i] = fr_lists_at(&mesh->cells, cell)[fr_shape_facet(shape, facet)[i]];
+        if (!marks[nodes[i]])
+            return false;
+        *key += fr_hash(0, (uint64_t)fr_share_number(share, nodes[i]));
+    }
+    return true;
+}
+
 /* Cracked cells enter their facets in the table, and then sound cells find theirs there. */
 static fr_status visit_facet(flanks *state, fr_table *facets, const bool *near, fr_index cell,
                              int facet)
 {
     const fr_mesh *mesh = state->mesh;
-    const fr_shape *shape = fr_mesh_shape(mesh, cell);
-    const int count = fr_shape_facet_length(shape, facet);
+    const int count = fr_shape_facet_length(fr_mesh_shape(mesh, cell), facet);
     fr_id nodes[FR_MAX_POLYHEDRON_NODES];
     double centre[FR_AXES] = {0};
     uint64_t key = 0;
-    for (int i = 0; i < count; i++) {
-        nodes[i] = fr_lists_at(&mesh->cells, cell)[fr_shape_facet(shape, facet)[i]];
-        if (!near[nodes[i]])
-            return FR_OK;
-        key += fr_hash(0, (uint64_t)nodes[i]);
+    if (!take_facet(mesh, near, cell, facet, nodes, &key))
+        return FR_OK;
+    for (int i = 0; i < count; i++)
         for (int axis = 0; axis < fr_axes(mesh->dimension); axis++)
             centre[axis] += fr_mesh_position(mesh, nodes[i])[axis] / count;
-    }
     fr_id *place = state->cracked[cell] ? fr_table_place(facets, key) : &(fr_id){0};
     if (place == NULL)
         return FR_NO_MEMORY;
@@ -108,6 +121,38 @@ static fr_status visit_facet(flanks *state, fr_table *facets, const bool *near, 
     return add_flank(state, centre, patch.normal);
 }
 
+/* Enters the facets that this rank shares with cracked cells of others, and marks shared nodes. */
+static fr_status enter_foreign_facets(const flanks *state, fr_table *facets, bool *shared)
+{
+    const fr_mesh *mesh = state->mesh;
+    const fr_links *links = &fr_team_share()->nodes;
+    FR_SCOPED fr_keyed_sum *tallies = NULL;
+    fr_index count = 0;
+    fr_index capacity = 0;
+    for (fr_index i = 0; i < fr_links_count(links); i++)
+        shared[links->entries[i]] = true;
+    for (fr_index cell = 0; cell < mesh->cells.count; cell += mesh->parts) {
+        for (int facet = 0; facet < fr_mesh_shape(mesh, cell)->facet_count; facet++) {
+            fr_id nodes[FR_MAX_POLYHEDRON_NODES];
+            fr_keyed_sum tally = {.values = {state->cracked[cell]}};
+            if (!take_facet(mesh, shared, cell, facet, nodes, &tally.key))
+                continue;
+            if (!FR_RESERVE(tallies, capacity, count + 1))
+                return FR_NO_MEMORY;
+            tallies[count++] = tally;
+        }
+    }
+    FR_TRY(fr_team_tally(tallies, count, false));
+    for (fr_index i = 0; i < count; i++) {
+        fr_id *place =
+            tallies[i].values[0] > 0 ? fr_table_place(facets, tallies[i].key) : &(fr_id){0};
+        if (place == NULL)
+            return FR_NO_MEMORY;
+        *place = 0;
+    }
+    return FR_OK;
+}
+
 static fr_status find_between_cells(flanks *state)
 {
     const fr_mesh *mesh = state->mesh;
@@ -115,6 +160,8 @@ static fr_status find_between_cells(flanks *state)
     FR_SCOPED bool *near = NULL;
     if (!FR_NEW(near, mesh->node_count))
         return FR_NO_MEMORY;
+    if (fr_team_is_several())
+        FR_TRY(enter_foreign_facets(state, &facets, near));
     for (int sound = 0; sound < 2; sound++) {
         for (fr_index cell = 0; cell < mesh->cells.count; cell += mesh->parts) {
             if (state->cracked[cell] == sound)
@@ -190,6 +237,30 @@ static double area_of_joints(const fr_damage *damage)
     return volume * damage->pixel_volume;
 }
 
+/* The first of the ranks that have a point of the lattice gets the sum of their projections. */
+static fr_status gather_projections(flanks *state)
+{
+    const fr_table *points = &state->points;
+    FR_SCOPED fr_keyed_sum *sums = NULL;
+    FR_SCOPED fr_keyed_sum *turns = NULL;
+    if (!FR_NEW(sums, points->count) || !FR_NEW(turns, points->count))
+        return FR_NO_MEMORY;
+    for (const fr_table_slot *slot = points->slots; slot - points->slots < points->capacity;
+         slot++) {
+        if (!slot->used)
+            continue;
+        sums[slot->value] = turns[slot->value] = (fr_keyed_sum){slot->key, {1}};
+        memcpy(sums[slot->value].values, state->projections[slot->value], sizeof sums->values);
+    }
+    FR_TRY(fr_team_tally(sums, points->count, false));
+    FR_TRY(fr_team_tally(turns, points->count, true));
+    for (fr_index point = 0; point < points->count; point++)
+        for (int axis = 0; axis < FR_AXES; axis++)
+            state->projections[point][axis] =
+                turns[point].values[0] == 1 ? sums[point].values[axis] : 0;
+    return FR_OK;
+}
+
 fr_status fr_crack_area(double *area, const fr_damage *damage, const fr_study *study)
 {
     const fr_mesh *mesh = damage->materials->mesh;
@@ -207,13 +278,17 @@ fr_status fr_crack_area(double *area, const fr_damage *damage, const fr_study *s
             state.spacing = fmax(state.spacing, mesh->cell_size[cell]);
     }
     *area = area_of_joints(damage);
+    state.spacing = fr_team_greatest(state.spacing);
     if (state.spacing == 0)
         return FR_OK;
     state.spacing = fmax(SPACING_CELLS * state.spacing * fr_scan_longest_pixel(&study->scan),
                          fr_length_radius(study));
     FR_TRY(mesh->covers != NULL ? find_between_pieces(&state) : find_between_cells(&state));
+    if (fr_team_is_several())
+        FR_TRY(gather_projections(&state));
     for (fr_index point = 0; point < state.points.count; point++)
         *area += sqrt(fr_space_dot(state.projections[point], state.projections[point])) *
                  damage->thickness / 2;
+    *area = fr_team_sum(*area);
     return FR_OK;
 }

@@ -1,6 +1,7 @@
 #include "path/crack_checks.h"
 
 #include "base/memory.h"
+#include "base/team.h"
 #include "material/length.h"
 
 #include <math.h>
@@ -29,6 +30,9 @@ static void check_faces(const fr_path *path, int axis, double radius)
         at_low += (centre[axis] - scan->solid_low[axis] < depth) * own;
         at_high += (scan->solid_high[axis] - centre[axis] < depth) * own;
     }
+    opening = fr_team_sum(opening);
+    at_low = fr_team_sum(at_low);
+    at_high = fr_team_sum(at_high);
     /* In a short specimen, even a band in the middle reaches both faces. */
     if ((span > BAND_RADII * radius ? at_low + at_high : fmax(at_low, at_high)) > opening / 2)
         fr_study_note(
@@ -38,48 +42,62 @@ static void check_faces(const fr_path *path, int axis, double radius)
             "[nonlocal] across = all");
 }
 
+static fr_range range_of_all(fr_range own)
+{
+    double bounds[] = {-own.low, own.high};
+    fr_team_reduce(bounds, FR_COUNT(bounds), FR_GREATEST);
+    return (fr_range){-bounds[0], bounds[1]};
+}
+
 /* Whether all that can damage has softened alike, over more than a band's width along the axis. */
 static bool is_uniform(const fr_damage *damage, int axis, double radius)
 {
     const fr_mesh *mesh = damage->materials->mesh;
     fr_range strains = {INFINITY, 0};
     fr_range span = {INFINITY, 0};
-    for (fr_index cell = 0; cell < damage->count; cell++) {
+    bool has_sound = false;
+    for (fr_index cell = 0; !has_sound && cell < damage->count; cell++) {
         if (fr_phase_material(damage->materials, cell)->law == FR_LAW_NONE)
             continue;
-        if (damage->damage[cell] == 0)
-            return false;
+        has_sound = damage->damage[cell] == 0;
         double corner[FR_AXES];
         fr_mesh_whole_box(mesh, cell, corner);
         strains = (fr_range){fmin(strains.low, damage->history[cell]),
                              fmax(strains.high, damage->history[cell])};
         span = (fr_range){fmin(span.low, corner[axis]), fmax(span.high, corner[axis])};
     }
+    if (fr_team_any(has_sound))
+        return false;
+    strains = range_of_all(strains);
+    span = range_of_all(span);
     return strains.low > 0.9 * strains.high && span.high - span.low > BAND_RADII * radius;
 }
 
 /* Whether two layers across the axis are cracked throughout, with an uncracked one between. */
 static bool is_cut_twice(const fr_damage *damage, const fr_scan *scan, int axis)
 {
-    enum { HAS_CRACKED = 1, HAS_SOUND = 2 };
+    enum { HAS_CRACKED, HAS_SOUND };
     const fr_mesh *mesh = damage->materials->mesh;
-    const double thickness = fmin(1, fr_mesh_smallest_cell(mesh));
+    const double thickness = fmin(1, fr_team_least(fr_mesh_smallest_cell(mesh)));
     const fr_index count = (fr_index)(scan->size[axis] / thickness);
-    FR_SCOPED uint8_t *layers = NULL;
-    if (!FR_NEW(layers, count))
+    FR_SCOPED double(*layers)[2] = NULL;
+    if (fr_team_any(!FR_NEW(layers, count)) || layers == NULL)
         return false;
     for (fr_index cell = 0; cell < damage->count; cell++) {
         double corner[FR_AXES];
         const double size = fr_mesh_whole_box(mesh, cell, corner);
         const fr_index end = (fr_index)fmin((corner[axis] + size) / thickness, (double)count);
         for (fr_index layer = (fr_index)fmax(0, corner[axis] / thickness); layer < end; layer++)
-            layers[layer] |= damage->damage[cell] < CRACKED ? HAS_SOUND : HAS_CRACKED;
+            layers[layer][damage->damage[cell] < CRACKED ? HAS_SOUND : HAS_CRACKED] = 1;
     }
+    fr_team_reduce(layers[0], 2 * count, FR_GREATEST);
     int cuts = 0;
     bool within = false;
     for (fr_index layer = 0; layer < count; layer++) {
-        cuts += layers[layer] == HAS_CRACKED && !within;
-        within = layers[layer] == HAS_CRACKED || (within && layers[layer] != HAS_SOUND);
+        const bool cracked = layers[layer][HAS_CRACKED] > layers[layer][HAS_SOUND];
+        const bool sound = layers[layer][HAS_SOUND] > layers[layer][HAS_CRACKED];
+        cuts += cracked && !within;
+        within = cracked || (within && !sound);
     }
     return cuts > 1;
 }

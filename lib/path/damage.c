@@ -1,6 +1,7 @@
 #include "path/damage.h"
 
 #include "base/parallel.h"
+#include "base/team.h"
 
 #include <float.h>
 #include <math.h>
@@ -91,7 +92,7 @@ double fr_damage_loading(const fr_damage *damage)
     for (fr_index cell = 0; damage->possible && cell < damage->count; cell++)
         if (damage->rates[cell] > 0 && damage->driving[cell] > largest * damage->thresholds[cell])
             largest = damage->driving[cell] / damage->thresholds[cell];
-    return largest;
+    return fr_team_greatest(largest);
 }
 
 FR_WIDEST static double sum_growth(const fr_damage *damage, double stretch, int slice,
@@ -118,8 +119,10 @@ static double growth_and_slope(const fr_damage *damage, double stretch, double *
     double slopes[FR_SLICES];
     FR_EACH(slice, FR_SLICES, damage->count > FR_PARALLEL_FROM,
             growths[slice] = sum_growth(damage, stretch, slice, &slopes[slice]));
-    *slope = rate_unit(damage) * fr_slices_sum(slopes);
-    return rate_unit(damage) * fr_slices_sum(growths);
+    double sums[] = {fr_slices_sum(growths), fr_slices_sum(slopes)};
+    fr_team_reduce(sums, FR_COUNT(sums), FR_SUM);
+    *slope = rate_unit(damage) * sums[1];
+    return rate_unit(damage) * sums[0];
 }
 
 double fr_damage_growth(const fr_damage *damage, double stretch)
@@ -234,7 +237,8 @@ fr_damage_account fr_damage_account_for(const fr_damage *damage, const double *e
         stored[slice] = part.stored;
         dissipated[slice] = part.dissipated;
     }
-    return (fr_damage_account){fr_slices_sum(stored), fr_slices_sum(dissipated)};
+    return (fr_damage_account){fr_team_sum(fr_slices_sum(stored)),
+                               fr_team_sum(fr_slices_sum(dissipated))};
 }
 
 static void remember(fr_damage *damage, fr_index cell, double energy)
@@ -269,7 +273,7 @@ double fr_damage_accept(fr_damage *damage, const double *energies)
         remember(damage, cell, energies[cell]);
         largest = damage->damage[cell] > largest ? damage->damage[cell] : largest;
     }
-    return largest;
+    return fr_team_greatest(largest);
 }
 
 void fr_damage_recall(fr_damage *damage, const double *displacement, double *energies)

@@ -2,6 +2,7 @@
 #include "path/damage.h"
 
 #include "base/memory.h"
+#include "base/team.h"
 #include "material/hardening.h"
 
 typedef enum { ACROSS_DAMAGEABLE, ACROSS_PHASE, ACROSS_ALL } across_rule;
@@ -15,7 +16,7 @@ static fr_status build_average(fr_average *average, const fr_damage *damage,
     fr_index count = 0;
     for (fr_index cell = 0; cell < damage->count; cell++)
         count += member[mesh->cell_phase[cell]];
-    if (count == 0)
+    if (!fr_team_any(count > 0))
         return FR_OK;
     FR_SCOPED double *positions = NULL;
     if (!FR_NEW(average->points, count) || !FR_NEW(average->volumes, count) ||
@@ -47,7 +48,7 @@ static fr_status check_room(const fr_damage *damage, const bool member[FR_MAX_PH
             share[cell] > 0 && fr_phase_material(damage->materials, cell)->fracture_energy > 0;
         bounded |= share[cell] == 0;
     }
-    if (!calibrated || !bounded)
+    if (!fr_team_any(calibrated) || !fr_team_any(bounded))
         return FR_OK;
     bool all[FR_MAX_PHASES];
     for (int phase = 0; phase < FR_MAX_PHASES; phase++)
@@ -61,6 +62,8 @@ static fr_status check_room(const fr_damage *damage, const bool member[FR_MAX_PH
         own += member[mesh->cell_phase[cell]] * share[cell] * fr_mesh_volume(mesh, cell);
         volume += member[mesh->cell_phase[cell]] * fr_mesh_volume(mesh, cell);
     }
+    own = fr_team_sum(own);
+    volume = fr_team_sum(volume);
     if (own < ROOMY * volume)
         fr_study_note(
             study, FR_WARNING,

@@ -1,6 +1,7 @@
 #include "path/elastic.h"
 
 #include "base/memory.h"
+#include "base/team.h"
 #include "base/vector.h"
 
 #include <float.h>
@@ -136,8 +137,8 @@ fr_status fr_path_aim(fr_path *path, double direction)
     fr_path_memory *now = &path->now;
     FR_TRY(find_direction(path, direction));
     now->change = fr_path_point_of(path, direction, path->increment);
-    const double size = sqrt(fr_vector_dot(path->increment, path->increment, system->unknowns) /
-                             (double)system->unknowns);
+    const double size = sqrt(fr_team_dot(path->increment, path->increment, system->unknowns) /
+                             (double)fr_team_unknowns(system->unknowns));
     if (path->plan->probe != NULL && !(now->change.guide * direction > 1e-6 * size))
         return fr_path_give_up(path,
                                "the probe does not grow with the load, so it cannot control it\n"

@@ -4,6 +4,7 @@
 #include "path/equilibrium.h"
 
 #include "base/memory.h"
+#include "base/team.h"
 #include "base/vector.h"
 
 #include <math.h>
@@ -171,7 +172,7 @@ static fr_status move(iterate *state)
     }
     if (state->velocity == NULL && !FR_NEW(state->velocity, system->unknowns))
         return FR_NO_MEMORY;
-    const bool downhill = fr_vector_dot(system->residual, state->velocity, system->unknowns) > 0;
+    const bool downhill = fr_team_dot(system->residual, state->velocity, system->unknowns) > 0;
     fr_vector_combine(state->velocity, downhill ? MOMENTUM : 0, state->velocity, 1,
                       system->correction, system->unknowns);
     fr_vector_combine(displacement, 1, displacement, 1, state->velocity, system->unknowns);

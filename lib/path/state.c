@@ -1,6 +1,7 @@
 #include "path/state.h"
 
 #include "base/memory.h"
+#include "base/team.h"
 #include "base/vector.h"
 
 #include <math.h>
@@ -17,7 +18,8 @@ fr_status fr_path_create(fr_path *path, fr_system *system, const fr_plan *plan, 
 
 double fr_path_reaction_size(const fr_path *path)
 {
-    return sqrt(fr_vector_dot(path->reactions, path->reactions, path->system->loading->held.count));
+    return sqrt(fr_team_sum(
+        fr_vector_dot(path->reactions, path->reactions, path->system->loading->held.count)));
 }
 
 fr_path_point fr_path_point_of(const fr_path *path, double factor, const double *displacement)
@@ -31,7 +33,7 @@ fr_path_point fr_path_point_of(const fr_path *path, double factor, const double 
     double force = 0;
     for (fr_index i = 0; i < loading->displacements.count; i++)
         force += loading->displacements.items[i].scaled * path->system->reactions[i];
-    return (fr_path_point){guide, factor, factor, force};
+    return (fr_path_point){guide, factor, factor, fr_team_sum(force)};
 }
 
 fr_trial fr_path_predict(const fr_path *path, double ratio)
@@ -81,7 +83,7 @@ static double work_of_step(const fr_path *path, fr_load_level level)
                   term->scaled * (path->now.point.factor + level.factor)) *
                  (path->trial[term->unknown] - path->displacement[term->unknown]);
     }
-    return twice / 2 +
+    return fr_team_sum(twice) / 2 +
            (path->flow != NULL ? fr_flow_surface_work(path->flow, path->displacement) : 0);
 }
 
@@ -104,6 +106,8 @@ void fr_path_accept(fr_path *path, const fr_outcome *outcome)
     fr_system *system = path->system;
     fr_path_memory *now = &path->now;
     double *accepted = path->trial;
+    /* Rounding may differ between ranks, and nothing else would take that away. */
+    fr_team_copy_displacements(accepted);
     fr_vector_combine(path->increment, 1, accepted, -1, path->displacement, system->unknowns);
     path->trial = path->displacement;
     path->displacement = accepted;

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/team.h"
 #include "base/vector.h"
 
 #include <math.h>
@@ -31,7 +32,8 @@ static double peak_bytes(const fr_mesh *mesh, bool can_damage, const fr_study *s
     const fr_index unknowns = fr_mesh_unknowns(mesh);
     const bool steps =
         can_damage || fr_section_number(fr_study_section(study, "load"), "steps", 1) > 1;
-    const int unknown_bytes = 60 + (steps ? 32 : 0) + (can_damage ? 8 * depth_for(unknowns) : 0);
+    const int unknown_bytes =
+        60 + (steps ? 32 : 0) + (can_damage ? 8 * depth_for(fr_team_unknowns(unknowns)) : 0);
     const int cell_bytes = can_damage ? 160 : 64;
     return (double)(unknowns * unknown_bytes + mesh->cells.count * cell_bytes) +
            (double)fr_lists_total(&mesh->cells) * sizeof(fr_id);
@@ -74,8 +76,8 @@ fr_status fr_system_create(fr_system *system, const fr_model *model,
     FR_TRY(fr_approximate_create(&system->approximate, linear, &system->cellwise,
                                  &system->loading->held));
     if (system->damage.possible) {
-        FR_TRY(
-            fr_anderson_create(&system->anderson, system->unknowns, depth_for(system->unknowns)));
+        FR_TRY(fr_anderson_create(&system->anderson, system->unknowns,
+                                  depth_for(fr_team_unknowns(system->unknowns))));
         if (!FR_NEW(system->renewed_scales, system->damage.count))
             return FR_NO_MEMORY;
     }
@@ -106,7 +108,7 @@ static double relative(const fr_system *system, double size)
 
 static double residual_norm(const fr_system *system)
 {
-    return sqrt(fr_vector_dot(system->residual, system->residual, system->unknowns));
+    return sqrt(fr_team_dot(system->residual, system->residual, system->unknowns));
 }
 
 static void measure_loads(fr_system *system, fr_load_level level)
@@ -115,7 +117,7 @@ static void measure_loads(fr_system *system, fr_load_level level)
     double square = fr_vector_dot(system->reactions, system->reactions, loading->held.count);
     for (fr_index i = 0; i < loading->forces.count; i++)
         square += pow(term_value(&loading->forces.items[i], level), 2);
-    system->load_size = sqrt(square);
+    system->load_size = sqrt(fr_team_sum(square));
 }
 
 double fr_system_residual(fr_system *system, fr_load_level level, const double *displacement)
@@ -131,6 +133,7 @@ double fr_system_balance(fr_system *system, fr_load_level level)
     double *residual = system->residual;
     for (fr_index i = 0; i < loading->forces.count; i++)
         residual[loading->forces.items[i].unknown] += term_value(&loading->forces.items[i], level);
+    fr_team_add_forces(residual);
     for (fr_index i = 0; i < loading->held.count; i++) {
         system->reactions[i] = -residual[loading->held.unknowns[i]];
         residual[loading->held.unknowns[i]] = 0;
@@ -166,7 +169,7 @@ double fr_system_staleness(const fr_system *system)
         if (ratio > largest || ratio * largest < 1)
             largest = ratio > 1 ? ratio : 1 / ratio;
     }
-    return largest;
+    return fr_team_greatest(largest);
 }
 
 fr_status fr_system_renew(fr_system *system)
@@ -239,8 +242,10 @@ static void run_conjugate_gradients(fr_system *system, fr_load_level level, doub
         const double current = fr_system_correct(system);
         fr_vector_combine(direction, 1, system->correction, current / previous, direction, count);
         previous = current;
-        const double length = current / fr_operator_forces(&system->cellwise, system->damage.scales,
-                                                           1, direction, product);
+        const double length =
+            current / fr_team_sum(fr_operator_forces(&system->cellwise, system->damage.scales, 1,
+                                                     direction, product));
+        fr_team_add_forces(product);
         if (!(length > 0 && isfinite(length)))
             return;
         for (fr_index i = 0; i < held->count; i++) {
@@ -249,7 +254,7 @@ static void run_conjugate_gradients(fr_system *system, fr_load_level level, doub
         }
         fr_vector_combine(displacement, 1, displacement, length, direction, count);
         system->residual_size =
-            fr_vector_add_and_measure(system->residual, -length, product, count);
+            fr_team_norm(fr_vector_add_and_measure(system->residual, -length, product, count));
         measure_loads(system, level);
         if (relative(system, system->residual_size) <= system->tolerance / 2)
             return;

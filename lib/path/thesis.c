@@ -2,6 +2,7 @@
 #include "path/equilibrium.h"
 
 #include "base/memory.h"
+#include "base/team.h"
 #include "base/vector.h"
 
 #include <math.h>
@@ -32,7 +33,7 @@ static double across_constraint(const newton *state, const double *vector)
     const fr_trial *trial = state->trial;
     return trial->constraint == FR_AT_PROBE
                ? fr_load_terms_dot(trial->probe, vector)
-               : fr_vector_dot(trial->normal, vector, state->system->unknowns);
+               : fr_team_dot(trial->normal, vector, state->system->unknowns);
 }
 
 /* Moves along the correction, and returns the residual's work on it there. */
@@ -44,14 +45,14 @@ static double advance(const newton *state, double length)
                       system->unknowns);
     trial->level.factor += length * state->factor_change;
     trial->error = evaluate(system, trial);
-    return fr_vector_dot(state->direction, system->residual, system->unknowns);
+    return fr_team_dot(state->direction, system->residual, system->unknowns);
 }
 
 /* Secant steps towards the point where the residual does no work on the correction. */
 static void search_line(const newton *state)
 {
     const fr_system *system = state->system;
-    const double first = fr_vector_dot(state->direction, system->residual, system->unknowns);
+    const double first = fr_team_dot(state->direction, system->residual, system->unknowns);
     double length = 1;
     double work = advance(state, length);
     for (int round = 0; round < LINE_SEARCHES && fabs(work) > LINE_TOLERANCE * fabs(first);
