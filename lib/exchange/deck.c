@@ -13,6 +13,11 @@ static fr_status check_cells(const fr_document *document)
     const fr_section *section = fr_study_section(&document->study, "mesh");
     if (document->kind == FR_TREE)
         return FR_REFUSE("--abaqus needs nodes, which a tree lacks\npass it through tree2mesh");
+    const fr_test test = fr_test_of(&document->study.settings);
+    if (test.kind >= FR_PERIODIC)
+        return FR_REFUSE("--abaqus cannot export the conditions of [load] test = %s\n"
+                         "run img2tree with a test such as tension-x or shear-xy",
+                         test.name);
     if (mesh->covers != NULL)
         return FR_REFUSE("--abaqus cannot export manifold covers (nmm4, nmm9) or their cracks\n"
                          "use [mesh] element = sbfem, and paint a notch as a void [shape]");

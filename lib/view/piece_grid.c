@@ -27,11 +27,12 @@ static fr_status add_patch(fr_piece_grid *grid, const fr_scene *scene, fr_basis 
     const fr_index spots = layer * (dimension == 3 ? steps + 1 : 1);
     const fr_index first = grid->spot_count;
     if (!FR_RESERVE(grid->spots, grid->spot_capacity, first + spots) ||
-        !FR_RESERVE(grid->tiles, grid->tile_capacity, grid->tile_count + spots))
+        !FR_RESERVE(grid->owners, grid->owner_capacity, grid->tiles.count + spots))
         return FR_NO_MEMORY;
     fr_point at;
-    fr_patch_centre(patch, dimension, at);
-    fr_basis_choose_side(basis, at);
+    fr_tile_owner owner = {.piece = basis->piece};
+    fr_patch_centre(patch, dimension, owner.inside);
+    fr_basis_choose_side(basis, owner.inside);
     for (fr_index i = 0; i < spots; i++) {
         const fr_index place[] = {i % (along + 1), i % layer / (along + 1), i / layer};
         const double parameters[] = {
@@ -42,10 +43,11 @@ static fr_status add_patch(fr_piece_grid *grid, const fr_scene *scene, fr_basis 
         if (place[0] == along || place[1] == steps || place[2] == steps)
             continue;
         const fr_index ring[] = {0, 1, along + 2, along + 1};
-        fr_tile *tile = &grid->tiles[grid->tile_count++];
-        *tile = (fr_tile){.piece = basis->piece};
+        fr_id corners[1 << FR_AXES];
         for (int corner = 0; corner < 1 << dimension; corner++)
-            tile->corners[corner] = first + i + ring[corner % 4] + corner / 4 * layer;
+            corners[corner] = (fr_id)(first + i + ring[corner % 4] + corner / 4 * layer);
+        grid->owners[grid->tiles.count] = owner;
+        FR_TRY(fr_lists_append(&grid->tiles, corners, 1 << dimension));
     }
     return FR_OK;
 }
@@ -67,6 +69,7 @@ fr_status fr_piece_grid_build(fr_piece_grid *grid, const fr_scene *scene)
 void fr_piece_grid_free(fr_piece_grid *grid)
 {
     free(grid->spots);
-    free(grid->tiles);
+    fr_lists_free(&grid->tiles);
+    free(grid->owners);
     *grid = (fr_piece_grid){0};
 }

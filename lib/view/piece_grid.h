@@ -6,17 +6,17 @@
 
 typedef struct {
     fr_index piece;
-    int64_t corners[1 << FR_AXES]; /* in VTK's order; some may lie at one place */
-} fr_tile;
+    fr_point inside; /* its patch, which tells the side of a crack */
+} fr_tile_owner;
 
 /* Owns its arrays. No two patches share a spot, so the fields may jump between them. */
 typedef struct {
     fr_spot *spots;
     fr_index spot_count;
     fr_index spot_capacity;
-    fr_tile *tiles;
-    fr_index tile_count;
-    fr_index tile_capacity;
+    fr_lists tiles; /* the spots of each, in VTK's order; some may lie at one place */
+    fr_tile_owner *owners;
+    fr_index owner_capacity;
 } fr_piece_grid;
 
 fr_status fr_piece_grid_build(fr_piece_grid *grid, const fr_scene *scene);

@@ -31,6 +31,14 @@ def test_graded_block_has_the_closed_form(settings, force, kinds):
     assert printed["TEST_MOVED"].max() == approx(force, rel=1e-6) == -printed["TEST_HELD"].min()
 
 
+def test_shear_and_biaxial_tests_have_the_closed_form():
+    export(BLOCK, *GRADED, *PLANE, "load.to=0.001", "load.test=shear-xy")
+    assert run_deck()["TEST_MOVED"][0] == approx(0.4 * 8 * 2 / 4, rel=1e-6)
+    export(BLOCK, *GRADED, *PLANE, "load.to=0.001", "load.test=biaxial-xy")
+    printed = run_deck()
+    assert [printed["TEST_MOVED"][0], printed["TEST_MOVED_2"][1]] == approx(np.array([8, 16]) / 8 / 0.75, rel=1e-6)
+
+
 def test_a_point_load_beside_hanging_nodes_is_all_in_the_reaction_and_within_the_warning():
     case = BLOCK + "[fix foot]\nwhere = y=min\nux = 0\nuy = 0\n[move nail]\nwhere = x=4 y=2\nuy = -1\n"
     own = solve(case, *GRADED, *PLANE, "load.to=0.01")["force"][-1]
@@ -86,6 +94,8 @@ def test_what_is_not_exported_is_named():
     assert "plasticity of [phase solid]" in export(BLOCK, "phase.solid.yield=1")
     Path("deck.inp").unlink()
     assert "nmm4" in export(BLOCK, "mesh.element=nmm4", status=1)
+    assert "periodic" in export(BLOCK, "load.test=periodic", status=1)
+    assert "smooth" in export(BLOCK, "mesh.smooth=yes", "shape.hole.circle=3 2 1", "shape.hole.phase=void", status=1)
     assert "tree2mesh" in shell(f"{first_stage(BLOCK)} | post --abaqus deck.inp", 1).stderr
     assert not list(Path().glob("deck.inp*"))
 
