@@ -325,6 +325,7 @@ void fr_coarsening_free(fr_coarsening *coarsening)
     free(coarsening->run_start);
     free(coarsening->parents);
     free(coarsening->spots);
+    free(coarsening->places);
     free(coarsening->run_sums);
     *coarsening = (fr_coarsening){0};
 }

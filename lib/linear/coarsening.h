@@ -33,16 +33,22 @@ typedef struct {
     fr_lists groups; /* the coarse nodes of each */
     fr_lists group_cells;
     fr_index run_count;
-    fr_id *run_start;  /* the first fine node of each, and the end of the last */
-    fr_id *parents;    /* by run and corner */
-    uint8_t *spots;    /* of each fine node in its run's box */
-    fr_lists children; /* for each coarse node, its places in `parents` */
-    float *run_sums;   /* beside `parents`, four numbers each */
+    fr_id *run_start;   /* the first fine node of each, and the end of the last */
+    fr_id *parents;     /* by run and corner */
+    uint8_t *spots;     /* of each fine node in its run's box */
+    float (*places)[4]; /* the same in widths of the box, if nodes lie between spots; else NULL */
+    fr_lists children;  /* for each coarse node, its places in `parents` */
+    float *run_sums;    /* beside `parents`, four numbers each */
     float weights[FR_BOX_SPOTS][FR_BOX_CORNERS];
 } fr_coarsening;
 
 /* A node that is not on a quarter of `spacing` is treated as the nearest that is. */
 fr_status fr_coarsening_build(fr_coarsening *coarsening, const fr_grid *fine, double spacing);
+
+/* Makes the transfers interpolate at the fine nodes' true positions, and not at the homes that it
+ * was built with. Else a rotation of the coarse nodes would strain the cells. */
+fr_status fr_coarsening_place(fr_coarsening *coarsening, const double *homes,
+                              const double *positions);
 
 static inline fr_grid fr_coarsening_grid(const fr_coarsening *coarsening)
 {

@@ -6,6 +6,7 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "linear/hierarchy.h"
+#include "linear/homes.h"
 #include "linear/reduced.h"
 
 #include <lapacke.h>
@@ -23,7 +24,8 @@ typedef struct {
     const fr_operator *cellwise;
     const fr_held *held;
     fr_index unknowns;
-    double unit; /* the stiffness that is 1 in single precision */
+    double eigenvalue; /* no less than the largest of the stiffness over its diagonal */
+    double unit;       /* the stiffness that is 1 in single precision */
     float relaxation[SWEEPS];
     float *scales;
     float *seated_scales;
@@ -36,12 +38,15 @@ typedef struct {
     fr_hierarchy coarse;
 } multigrid;
 
-/* No damage field can lift the assembled matrix's eigenvalues over those of its cells. */
+/* No damage field can lift the assembled matrix's eigenvalues over those of its cells. Those
+ * that are no boxes adapt their diagonals to this. */
 static double largest_eigenvalue(const fr_model *model)
 {
     double largest = 1;
     const fr_thread_state threads = fr_threads_suspend();
     for (fr_index i = 0; i < model->pattern_count; i++) {
+        if (!model->mesh.shapes[model->pattern_shape[i]].is_box)
+            continue;
         const double *stiffness = model->patterns[i].stiffness;
         const int n = model->patterns[i].unknowns;
         double scaled[FR_MAX_CELL_UNKNOWNS * FR_MAX_CELL_UNKNOWNS];
@@ -94,7 +99,7 @@ static fr_status renew(void *state, const double *scales)
     take_scales(self, scales);
     fr_operator_seat(self->cellwise, self->scales, self->seated_scales);
     float *diagonal = self->inverse_diagonal;
-    fr_operator_diagonal(self->cellwise, self->seated_scales, diagonal);
+    fr_operator_diagonal(self->cellwise, self->seated_scales, self->eigenvalue, diagonal);
 #pragma omp parallel for simd if (parallel : self->unknowns > FR_PARALLEL_FROM)
     for (fr_index i = 0; i < self->unknowns; i++)
         diagonal[i] = 1 / diagonal[i];
@@ -213,19 +218,25 @@ fr_status fr_multigrid_create(fr_approximate *approximate, const fr_operator *ce
     self->cellwise = cellwise;
     self->held = held;
     const fr_index n = self->unknowns = fr_mesh_unknowns(mesh);
-    const fr_grid grid = {mesh->dimension, &mesh->cells, mesh->positions, mesh->node_count};
-    FR_TRY(fr_hierarchy_build(&self->coarse, &grid,
-                              FR_QUARTERS * fmax(0x1p-8, fr_mesh_smallest_cell(mesh))));
-    FR_TRY(fr_reduced_build(&self->reduced, cellwise, held, &self->coarse.levels[0].transfer));
+    FR_OWNED(fr_homes_free) fr_homes homes = {0};
+    FR_TRY(fr_homes_find(&homes, mesh));
+    const fr_grid grid = {mesh->dimension, &mesh->cells,
+                          homes.positions != NULL ? homes.positions : mesh->positions,
+                          mesh->node_count};
+    FR_TRY(fr_hierarchy_build(&self->coarse, &grid, homes.spacing));
+    fr_coarsening *transfer = &self->coarse.levels[0].transfer;
+    if (homes.positions != NULL)
+        FR_TRY(fr_coarsening_place(transfer, grid.positions, mesh->positions));
+    FR_TRY(fr_reduced_build(&self->reduced, cellwise, held, transfer, grid.positions));
     if (!FR_NEW(self->scales, mesh->cells.count) ||
         !FR_NEW(self->seated_scales, cellwise->seat_count) || !FR_NEW(self->inverse_diagonal, n) ||
         !FR_NEW(self->result, n + SPARE))
         return FR_NO_MEMORY;
-    const double largest = largest_eigenvalue(cellwise->model);
+    self->eigenvalue = largest_eigenvalue(cellwise->model);
     for (int turn = 0; turn < SWEEPS; turn++) {
         const double root = cos(FR_PI * (turn + 0.5) / SWEEPS);
         self->relaxation[turn] =
-            (float)(2 / (largest * (1 + SMOOTHED_FROM + (1 - SMOOTHED_FROM) * root)));
+            (float)(2 / (self->eigenvalue * (1 + SMOOTHED_FROM + (1 - SMOOTHED_FROM) * root)));
     }
     return FR_OK;
 }

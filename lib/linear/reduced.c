@@ -4,11 +4,12 @@
 #include "base/parallel.h"
 #include "base/random.h"
 #include "base/table.h"
+#include "linear/cut_cells.h"
 
 #include <math.h>
 #include <string.h>
 
-enum { MOST_UNKNOWNS = FR_MAX_CELL_UNKNOWNS, STRIP = 16 };
+enum { MOST_UNKNOWNS = FR_MAX_CELL_UNKNOWNS, STRIP = 16, SUMMED = -2 };
 
 /* The first cell that was found to have a matrix. */
 typedef struct {
@@ -41,17 +42,21 @@ static uint64_t seating_key(const fr_model *model, const fr_held *held, const do
     return key;
 }
 
-static double weight_of(const fr_coarsening *transfer, const double *position, fr_index coarse)
+/* The functions of the group's nodes at a position. Returns their sum. */
+static double weigh(double *weights, const fr_coarsening *transfer, fr_id group,
+                    const double *position)
 {
-    double weight = 1;
-    for (int axis = 0; axis < transfer->dimension; axis++) {
-        const int distance =
-            abs(fr_quarter(position[axis], transfer->spacing) -
-                fr_quarter(transfer->positions[coarse * transfer->dimension + axis],
-                           transfer->spacing));
-        weight *= distance < FR_QUARTERS ? 1 - (double)distance / FR_QUARTERS : 0;
+    double sum = 0;
+    for (int i = 0; i < fr_lists_length(&transfer->groups, group); i++) {
+        const double *coarse =
+            transfer->positions +
+            (fr_index)fr_lists_at(&transfer->groups, group)[i] * transfer->dimension;
+        weights[i] = 1;
+        for (int axis = 0; axis < transfer->dimension; axis++)
+            weights[i] *= fmax(0, 1 - fabs(position[axis] - coarse[axis]) / transfer->spacing);
+        sum += weights[i];
     }
-    return weight;
+    return sum;
 }
 
 typedef struct {
@@ -84,7 +89,7 @@ FR_WIDEST static void reduce_rows(double *result, const seating *seat, const dou
 }
 
 static void reduce(float *values, const fr_operator *cellwise, const fr_held *held,
-                   const fr_coarsening *transfer, example at)
+                   const fr_coarsening *transfer, const double *homes, example at)
 {
     const fr_mesh *mesh = &cellwise->model->mesh;
     const int dimension = mesh->dimension;
@@ -93,9 +98,8 @@ static void reduce(float *values, const fr_operator *cellwise, const fr_held *he
     for (int i = 0; i < seat.node_count; i++) {
         const fr_id node = fr_lists_at(&mesh->cells, at.cell)[i];
         seat.held[i] = held->axes[node];
-        for (int k = 0; k < seat.coarse_count; k++)
-            seat.weights[i][k] = weight_of(transfer, fr_mesh_position(mesh, node),
-                                           fr_lists_at(&transfer->groups, at.group)[k]);
+        if (weigh(seat.weights[i], transfer, at.group, fr_mesh_position(mesh, node)) < 1 - 1e-6)
+            weigh(seat.weights[i], transfer, at.group, homes + (fr_index)node * dimension);
     }
     double matrix[MOST_UNKNOWNS * MOST_UNKNOWNS];
     double half[MOST_UNKNOWNS * MOST_UNKNOWNS];
@@ -140,8 +144,9 @@ static void look_up(const catalogue *found, fr_id group)
 {
     const fr_lists *members = &found->transfer->group_cells;
     for (fr_index i = members->start[group]; i < members->start[group + 1]; i++)
-        found->reduced->cell_matrix[members->items[i]] =
-            fr_table_find(&found->known, key_of(found, group, members->items[i]));
+        if (found->reduced->cell_matrix[members->items[i]] != SUMMED)
+            found->reduced->cell_matrix[members->items[i]] =
+                fr_table_find(&found->known, key_of(found, group, members->items[i]));
 }
 
 /* Leaves the total length of the matrices' values in the last of `starts`. */
@@ -180,20 +185,59 @@ static fr_status find_matrices(catalogue *found)
     return FR_OK;
 }
 
+static int box_row_length(int dimension)
+{
+    return row_length(1 << dimension, dimension);
+}
+
+static float *sum_of(const fr_reduced *reduced, fr_index group, int dimension)
+{
+    if (reduced->group_sum == NULL || reduced->group_sum[group] == FR_NONE)
+        return NULL;
+    return reduced->sums +
+           ((fr_index)reduced->group_sum[group] << dimension) * box_row_length(dimension);
+}
+
+static fr_status set_cut_cells_aside(fr_reduced *reduced, const fr_coarsening *transfer)
+{
+    const fr_mesh *mesh = &reduced->cellwise->model->mesh;
+    const fr_lists *members = &transfer->group_cells;
+    if (!FR_NEW(reduced->group_sum, members->count))
+        return FR_NO_MEMORY;
+    fr_index count = 0;
+    for (fr_index group = 0; group < members->count; group++) {
+        const bool is_box = fr_group_is_box(transfer, group);
+        bool any = false;
+        for (fr_index i = members->start[group]; is_box && i < members->start[group + 1]; i++)
+            if (!fr_mesh_shape(mesh, members->items[i])->is_box) {
+                reduced->cell_matrix[members->items[i]] = SUMMED;
+                any = true;
+            }
+        reduced->group_sum[group] = any ? (fr_id)count++ : FR_NONE;
+    }
+    return FR_NEW(reduced->sums, (count << mesh->dimension) * box_row_length(mesh->dimension))
+               ? FR_OK
+               : FR_NO_MEMORY;
+}
+
 fr_status fr_reduced_build(fr_reduced *reduced, const fr_operator *cellwise, const fr_held *held,
-                           const fr_coarsening *transfer)
+                           const fr_coarsening *transfer, const double *homes)
 {
     FR_OWNED(catalogue_free)
     catalogue found = {reduced, cellwise->model, held, .transfer = transfer};
     if (!FR_NEW(reduced->cell_matrix, cellwise->model->mesh.cells.count))
         return FR_NO_MEMORY;
+    reduced->cellwise = cellwise;
+    reduced->held = held;
+    if (!fr_mesh_is_boxes(&cellwise->model->mesh))
+        FR_TRY(set_cut_cells_aside(reduced, transfer));
     FR_TRY(find_matrices(&found));
     const fr_index count = found.known.count;
     if (count > 0 && !FR_NEW_ALIGNED(reduced->values, reduced->starts[count]))
         return FR_NO_MEMORY;
 #pragma omp parallel for schedule(dynamic, 16) if (count > 256)
     for (fr_index matrix = 0; matrix < count; matrix++)
-        reduce(reduced->values + reduced->starts[matrix], cellwise, held, transfer,
+        reduce(reduced->values + reduced->starts[matrix], cellwise, held, transfer, homes,
                found.examples[matrix]);
     return FR_OK;
 }
@@ -207,6 +251,8 @@ FR_INLINE void sum_cells(float *restrict result, const fr_reduced *reduced, cons
         sums[k] = 0;
     for (fr_index i = members->start[group]; i < members->start[group + 1]; i++) {
         const fr_id cell = members->items[i];
+        if (reduced->cell_matrix[cell] == SUMMED)
+            continue;
         const float *values =
             reduced->values + reduced->starts[reduced->cell_matrix[cell]] + own * length;
         for (int k = 0; k < length; k++)
@@ -238,6 +284,9 @@ FR_WIDEST static void fill_row(const fr_reduced *reduced, const float *scales, f
             sum_cells(sums, reduced, scales, &transfer->group_cells, group, own, row_length(4, 2));
         else
             sum_cells(sums, reduced, scales, &transfer->group_cells, group, own, length);
+        const float *cut = sum_of(reduced, group, level->dimension);
+        for (int k = 0; cut != NULL && k < length; k++)
+            sums[k] += cut[own * length + k];
         for (int other = 0; other < count; other++) {
             float *block = level->blocks + fr_lists_find(&level->graph, row, nodes[other]) * size;
             for (int k = 0; k < size; k++)
@@ -248,6 +297,13 @@ FR_WIDEST static void fill_row(const fr_reduced *reduced, const float *scales, f
 
 void fr_reduced_fill(const fr_reduced *reduced, const float *scales, fr_level *level)
 {
+    const fr_index groups = reduced->sums != NULL ? level->transfer.groups.count : 0;
+#pragma omp parallel for schedule(dynamic, 16) if (groups > 64)
+    for (fr_index group = 0; group < groups; group++)
+        if (level->changed[group] && reduced->group_sum[group] != FR_NONE)
+            fr_cut_cells_sum(sum_of(reduced, group, level->dimension),
+                             box_row_length(level->dimension), reduced->cellwise, reduced->held,
+                             &level->transfer, group, scales);
 #pragma omp parallel for schedule(dynamic, 64) if (level->graph.count > 256)
     for (fr_index row = 0; row < level->graph.count; row++)
         if (fr_level_row_is_stale(level, row))
@@ -259,5 +315,7 @@ void fr_reduced_free(fr_reduced *reduced)
     free(reduced->cell_matrix);
     free(reduced->starts);
     free(reduced->values);
+    free(reduced->group_sum);
+    free(reduced->sums);
     *reduced = (fr_reduced){0};
 }

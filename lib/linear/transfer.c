@@ -1,6 +1,7 @@
 /* Moves vectors between a level and the next coarser one. */
 #include "linear/coarsening.h"
 
+#include "base/memory.h"
 #include "base/parallel.h"
 
 #include <string.h>
@@ -10,13 +11,46 @@ enum { PARALLEL_RUNS = 256 };
 typedef float quad
     __attribute__((vector_size(4 * sizeof(float)), aligned(sizeof(float)), may_alias));
 
+fr_status fr_coarsening_place(fr_coarsening *coarsening, const double *homes,
+                              const double *positions)
+{
+    const int dimension = fr_axes(coarsening->dimension);
+    const fr_index count = coarsening->run_start[coarsening->run_count];
+    if (!FR_NEW(coarsening->places, count))
+        return FR_NO_MEMORY;
+    for (fr_index node = 0; node < count; node++)
+        for (int axis = 0, rest = coarsening->spots[node]; axis < dimension;
+             axis++, rest /= FR_QUARTERS + 1) {
+            const fr_index i = node * dimension + axis;
+            const int32_t lowest =
+                fr_quarter(homes[i], coarsening->spacing) - rest % (FR_QUARTERS + 1);
+            coarsening->places[node][axis] =
+                (float)(positions[i] / coarsening->spacing - (double)lowest / FR_QUARTERS);
+        }
+    return FR_OK;
+}
+
+FR_INLINE const float *weights_of(const fr_coarsening *coarsening, fr_index node,
+                                  float room[FR_BOX_CORNERS])
+{
+    if (coarsening->places == NULL)
+        return coarsening->weights[coarsening->spots[node]];
+    const float *at = coarsening->places[node];
+    const quad lower =
+        (quad){1 - at[0], at[0], 1 - at[0], at[0]} * (quad){1 - at[1], 1 - at[1], at[1], at[1]};
+    *(quad *)room = lower * (1 - at[2]);
+    *(quad *)(room + 4) = lower * at[2];
+    return room;
+}
+
 FR_INLINE void sum_run(const fr_coarsening *coarsening, const float *fine, fr_index run,
                        int dimension)
 {
     quad sums[FR_BOX_CORNERS] = {{0}};
     for (fr_index node = coarsening->run_start[run]; node < coarsening->run_start[run + 1];
          node++) {
-        const float *weights = coarsening->weights[coarsening->spots[node]];
+        float room[FR_BOX_CORNERS];
+        const float *weights = weights_of(coarsening, node, room);
         const quad value = *(const quad *)(fine + node * dimension);
 #pragma GCC unroll 8
         for (int corner = 0; corner < 1 << dimension; corner++)
@@ -66,7 +100,8 @@ FR_INLINE void prolong_run(const fr_coarsening *coarsening, const float *coarse,
                             (fr_index)dimension * coarsening->parents[(run << dimension) + corner]);
     const fr_index end = coarsening->run_start[run + 1];
     for (fr_index node = coarsening->run_start[run]; node < end; node++) {
-        const float *weights = coarsening->weights[coarsening->spots[node]];
+        float room[FR_BOX_CORNERS];
+        const float *weights = weights_of(coarsening, node, room);
         quad sum = weights[0] * corners[0];
 #pragma GCC unroll 8
         for (int corner = 1; corner < 1 << dimension; corner++)

@@ -1,4 +1,4 @@
-/* Seats a block's cells in tiles, the widest first, and what is left in loose batches. */
+/* Seats a block's cells in tiles, the widest first, and what is left in loose or lone batches. */
 #include "operator/kernels.h"
 
 #include "base/memory.h"
@@ -18,6 +18,7 @@ typedef struct {
     int32_t place[FR_AXES]; /* in its own widths */
     int tile;               /* or FR_NONE */
     bool plain;
+    bool lone;
     bool seated;
 } member;
 
@@ -31,7 +32,7 @@ typedef struct {
 typedef struct {
     fr_block *block;
     const fr_model *model;
-    const fr_packed_pattern *packed;
+    fr_packed_pattern *const *packed;
     fr_slot *cell_slots; /* beside the nodes of the block's cells */
     member *members;
     tile *tiles;
@@ -39,7 +40,6 @@ typedef struct {
     fr_index batch_capacity;
     fr_index slot_capacity;
     fr_index seat_capacity;
-    int slot_count;
 } arranger;
 
 static fr_status number_slots(const arranger *state)
@@ -79,8 +79,9 @@ static void describe_members(const arranger *state)
         const double *corner = fr_mesh_position(mesh, fr_lists_at(&mesh->cells, cell)[0]);
         const double scale = 1 / (double)mesh->cell_size[cell];
         member *entry = &state->members[local];
-        entry->plain =
-            state->packed[state->model->cell_pattern[cell]].plain && mesh->cell_frame[cell] == 0;
+        const fr_packed_pattern *packed = state->packed[state->model->cell_pattern[cell]];
+        entry->lone = packed == NULL;
+        entry->plain = packed != NULL && packed->plain && mesh->cell_frame[cell] == 0;
         for (int axis = 0; axis < mesh->dimension; axis++)
             entry->place[axis] = (int32_t)((int64_t)(corner[axis] * scale) & INT32_MAX);
         state->block->phases[mesh->cell_phase[cell] / 64] |= 1ULL << mesh->cell_phase[cell] % 64;
@@ -108,7 +109,7 @@ static fr_status find_tiles(const arranger *state, int side, int *count)
     for (int local = 0; local < state->block->cell_count; local++) {
         member *entry = &state->members[local];
         entry->tile = FR_NONE;
-        if (entry->seated || (side > 0 && !entry->plain))
+        if (entry->seated || entry->lone || (side > 0 && !entry->plain))
             continue;
         const uint64_t key = side > 1 ? tile_key(state, local, side) : 0;
         if (side <= 1) {
@@ -147,17 +148,17 @@ static fr_status add_batch(arranger *state, fr_id pattern, int side, int count)
     fr_block *block = state->block;
     const int dimension = state->model->mesh.dimension;
     const int unknowns = state->model->patterns[pattern].unknowns;
-    const int slots =
-        side > 0 ? fr_power(side + 1, dimension) * FR_LANES : unknowns / dimension * count;
-    const int seats = side > 0 ? fr_power(side, dimension) * FR_LANES : count;
+    const int slots = side > 0 ? fr_power(side + 1, dimension) * FR_LANES
+                               : unknowns / dimension * (side == FR_LONE ? FR_LANES : count);
+    const int seats = fr_batch_seats(side, count, dimension);
     if (!FR_RESERVE(block->batches, state->batch_capacity, block->batch_count + 1) ||
-        !FR_RESERVE(block->slots, state->slot_capacity, state->slot_count + slots) ||
+        !FR_RESERVE(block->slots, state->slot_capacity, block->slot_count + slots) ||
         !FR_RESERVE(block->seats, state->seat_capacity, block->seat_count + seats))
         return FR_NO_MEMORY;
     block->batches[block->batch_count++] =
-        (fr_batch){pattern, side, count, state->slot_count, block->seat_count};
+        (fr_batch){pattern, side, count, block->slot_count, block->seat_count, 0};
     for (int i = 0; i < slots; i++)
-        block->slots[state->slot_count++] =
+        block->slots[block->slot_count++] =
             (fr_slot)(block->owned + block->halo_count + i % FR_LANES);
     for (int i = 0; i < seats; i++)
         block->seats[block->seat_count++] = FR_NONE;
@@ -249,6 +250,28 @@ static fr_status seat_by_side(arranger *state, int side)
     return FR_OK;
 }
 
+static fr_status seat_lone_cells(arranger *state)
+{
+    fr_block *block = state->block;
+    int open[FR_MAX_POLYHEDRON_NODES + 1] = {0}; /* the last batch of so many nodes, plus one */
+    for (int local = 0; local < block->cell_count; local++) {
+        if (!state->members[local].lone)
+            continue;
+        const fr_index cell = block->first_cell + local;
+        const int nodes = fr_lists_length(&state->model->mesh.cells, cell);
+        if (open[nodes] == 0 || block->batches[open[nodes] - 1].count == FR_LANES) {
+            FR_TRY(add_batch(state, state->model->cell_pattern[cell], FR_LONE, 0));
+            open[nodes] = block->batch_count;
+        }
+        fr_batch *batch = &block->batches[open[nodes] - 1];
+        for (int node = 0; node < nodes; node++)
+            block->slots[batch->first_slot + node * FR_LANES + batch->count] =
+                slots_of(state, local)[node];
+        block->seats[batch->first_seat + batch->count++] = (fr_id)cell;
+    }
+    return FR_OK;
+}
+
 fr_status fr_block_arrange(fr_block *block, const fr_operator *cellwise)
 {
     FR_SCOPED fr_slot *cell_slots = NULL;
@@ -271,7 +294,8 @@ fr_status fr_block_arrange(fr_block *block, const fr_operator *cellwise)
     for (int side = fr_widest_tile(cellwise->model->mesh.dimension); side > 0; side /= 2)
         FR_TRY(seat_by_side(&state, side));
     FR_TRY(seat_by_side(&state, 0));
-    FR_TRIM(block->slots, state.slot_count);
+    FR_TRY(seat_lone_cells(&state));
+    FR_TRIM(block->slots, block->slot_count);
     FR_TRIM(block->seats, block->seat_count);
     FR_TRIM(block->halo_nodes, block->halo_count);
     return FR_OK;

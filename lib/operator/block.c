@@ -138,6 +138,7 @@ void fr_block_free(fr_block *block)
     free(block->halo_nodes);
     free(block->batches);
     free(block->slots);
+    free(block->row_sums);
     free(block->seats);
     free(block->gifts);
 }

@@ -12,6 +12,7 @@ enum {
     FR_MOST_TILE_SEATS = 64, /* of one tile */
     FR_MOST_LAYER_NODES = 25,
     FR_PHASE_WORDS = 4,
+    FR_LONE = -1, /* in place of a side */
 };
 
 /* A node's place in its block: first the owned range, then the halo, then one spare for each
@@ -20,13 +21,15 @@ typedef uint16_t fr_slot;
 
 /* Up to FR_LANES tiles of one pattern and side, or with no side up to FR_LOOSE_CELLS cells. Tiles
  * have their slots by lattice point and lane, and their seats by cell and lane, x fastest. Loose
- * cells have theirs one after the other. */
+ * cells have theirs one after the other. FR_LANES lone cells of as many nodes as the pattern has
+ * lie like tiles. */
 typedef struct {
     fr_id pattern;
     int side; /* in cells */
     int count;
     int first_slot;
     int first_seat;
+    fr_index first_entry; /* of lone cells */
 } fr_batch;
 
 /* A sum that another block leaves in the halo. */
@@ -45,7 +48,9 @@ struct fr_block {
     fr_index first_halo;
     int batch_count;
     fr_batch *batches;
+    int slot_count;
     fr_slot *slots;
+    float (*row_sums)[4]; /* beside the slots of lone cells; else NULL */
     int seat_count;
     fr_id *seats; /* the cell in each, or FR_NONE */
     fr_index first_seat;
@@ -66,6 +71,11 @@ static inline int fr_widest_tile(int dimension)
 static inline int fr_power(int base, int dimension)
 {
     return base * base * (dimension == 3 ? base : 1);
+}
+
+static inline int fr_batch_seats(int side, int count, int dimension)
+{
+    return side == FR_LONE ? FR_LANES : side > 0 ? fr_power(side, dimension) * FR_LANES : count;
 }
 
 /* Splits the cells and nodes into ranges, and sets only those of each block. */

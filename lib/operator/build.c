@@ -2,17 +2,28 @@
 #include "operator/kernels.h"
 
 #include "base/memory.h"
-
-#include <omp.h>
+#include "base/parallel.h"
 
 static fr_status pack_patterns(fr_operator *cellwise)
 {
     const fr_model *model = cellwise->model;
-    if (!FR_NEW(cellwise->packed, model->pattern_count))
+    FR_SCOPED uint8_t *uses = NULL;
+    cellwise->packed = (fr_packed_pattern **)fr_allocate(model->pattern_count, sizeof(void *));
+    if (cellwise->packed == NULL || !FR_NEW(uses, model->pattern_count))
         return FR_NO_MEMORY;
-    for (fr_index pattern = 0; pattern < model->pattern_count; pattern++)
-        FR_TRY(fr_pattern_pack(&cellwise->packed[pattern], &model->patterns[pattern],
-                               model->mesh.dimension, cellwise->single_unit));
+    for (fr_index cell = 0; cell < model->mesh.cells.count; cell++)
+        if (uses[model->cell_pattern[cell]] < FR_LOOSE_CELLS)
+            uses[model->cell_pattern[cell]]++;
+    FR_EACH(pattern, model->pattern_count, model->pattern_count > FR_PARALLEL_FROM / 16,
+            if (uses[pattern] < FR_LOOSE_CELLS && fr_pattern_may_be_lone(model, pattern))
+                uses[pattern] = 0);
+    for (fr_index pattern = 0; pattern < model->pattern_count; pattern++) {
+        if (uses[pattern] == 0)
+            continue;
+        if (!FR_NEW(cellwise->packed[pattern], 1))
+            return FR_NO_MEMORY;
+        FR_TRY(fr_pattern_pack(cellwise->packed[pattern], model, pattern, cellwise->single_unit));
+    }
     return FR_OK;
 }
 
@@ -72,17 +83,21 @@ fr_status fr_operator_build(fr_operator *cellwise, const fr_model *model, fr_ker
     FR_TRY(arrange_blocks(cellwise));
     if (cellwise->kernel == FR_KERNEL_REFERENCE)
         cellwise->seat_count = model->mesh.cells.count;
+    else
+        FR_TRY(fr_lone_pack(cellwise));
     return share_among_threads(cellwise);
 }
 
 void fr_operator_free(fr_operator *cellwise)
 {
     for (fr_index i = 0; cellwise->packed != NULL && i < cellwise->model->pattern_count; i++)
-        fr_packed_pattern_free(&cellwise->packed[i]);
+        fr_packed_pattern_free(cellwise->packed[i]);
     for (fr_index i = 0; i < cellwise->block_count; i++)
         fr_block_free(&cellwise->blocks[i]);
     free(cellwise->blocks);
-    free(cellwise->packed);
+    free((void *)cellwise->packed);
+    free(cellwise->lone_entries);
+    free(cellwise->lone_remainders);
     free(cellwise->halo);
     free(cellwise->products);
     free(cellwise->first_blocks);

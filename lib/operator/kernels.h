@@ -2,7 +2,7 @@
 #ifndef FR_OPERATOR_KERNELS_H
 #define FR_OPERATOR_KERNELS_H
 
-#include "operator/block.h"
+#include "operator/lone.h"
 #include "operator/packed.h"
 
 typedef enum {
@@ -20,6 +20,7 @@ typedef struct {
     void *output;
     const double *scales;
     double sign;
+    double eigenvalue;
     fr_sweep sweep;
     uint64_t phases[FR_PHASE_WORDS];
     fr_strain_sink sink;

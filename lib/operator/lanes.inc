@@ -46,6 +46,22 @@ FR_INLINE void split_pieces(raw_vector whole, raw_piece pieces[PIECES])
 #endif
 }
 
+typedef float half_vector __attribute__((vector_size(VECTOR_BYTES / 2)));
+
+/* gcc would convert each half by itself. */
+FR_INLINE raw_vector widen(half_vector floats)
+{
+#if VECTOR_BYTES == 16
+    return __builtin_convertvector(floats, raw_vector);
+#elif VECTOR_BYTES == 32
+    return _mm256_cvtps_pd(floats);
+#else
+    return _mm512_cvtps_pd(floats);
+#endif
+}
+
+enum { STORED_LANES = VECTOR_BYTES / sizeof(float), FAR_AHEAD = 2048 /* floats */ };
+
 enum { LINE = 64, STREAMS = 4 };
 
 /* Tiles are all arithmetic and the copies around them all memory, so the tiles fetch what the

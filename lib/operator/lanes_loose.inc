@@ -79,7 +79,7 @@ FR_INLINE void NAMED(loose_forces)(const fr_operator *cellwise, const fr_block *
                                    REAL *sums, int dimension)
 {
     const fr_model *model = cellwise->model;
-    const fr_packed_pattern *packed = &cellwise->packed[batch->pattern];
+    const fr_packed_pattern *packed = cellwise->packed[batch->pattern];
     NAMED(loose) work;
     const int unknowns = NAMED(gather_loose)(&work, model, block, batch, nodes, dimension);
     NAMED(multiply)(&work, packed->STIFFNESS, packed->rows, unknowns, unknowns, batch->count);

@@ -8,6 +8,7 @@ typedef REAL NAMED(loose_vector)
 
 #include "operator/lanes_move.inc"
 
+#include "operator/lanes_lone.inc"
 #include "operator/lanes_loose.inc"
 #include "operator/lanes_tiles.inc"
 
@@ -33,7 +34,7 @@ FR_INLINE const REAL *NAMED(seat_scales)(const fr_job *job, const fr_block *bloc
     (void)dimension;
     return job->sweep.seated_scales + block->first_seat + batch->first_seat;
 #else
-    const int count = batch->side > 0 ? fr_power(batch->side, dimension) * FR_LANES : batch->count;
+    const int count = fr_batch_seats(batch->side, batch->count, dimension);
     const fr_id *seats = block->seats + batch->first_seat;
     const double *scales = job->scales;
     for (int i = 0; i < count; i++)
@@ -54,8 +55,10 @@ FR_INLINE void NAMED(add_forces)(const fr_operator *cellwise, const fr_job *job,
     _Alignas(64) REAL room[SINGLE ? 1 : FR_MOST_TILE_SEATS * FR_LANES];
     for (const fr_batch *batch = block->batches; batch < block->batches + block->batch_count;
          batch++) {
-        const fr_packed_pattern *packed = &cellwise->packed[batch->pattern];
+        const fr_packed_pattern *packed = cellwise->packed[batch->pattern];
         const REAL *scales = NAMED(seat_scales)(job, block, batch, room, dimension);
+        if (batch->side == FR_LONE)
+            NAMED(lone_forces)(cellwise, block, batch, scales, nodes, sums, dimension);
         if (batch->side == 0)
             NAMED(loose_forces)(cellwise, block, batch, scales, nodes, sums, dimension);
         for (int lane = 0; batch->side > 0 && lane < batch->count; lane += WIDTH) {

@@ -42,24 +42,39 @@ static void add_tile_diagonals(const float *diagonal, const fr_slot *slots, cons
         ((padded_node *)sums)[slots[i]] += corner * totals[i / FR_LANES][i % FR_LANES];
 }
 
+static void add_lone_diagonals(const fr_block *block, const fr_batch *batch, int nodes,
+                               const float *scales, float factor, float *sums)
+{
+    for (int i = batch->first_slot; i < batch->first_slot + nodes * FR_LANES; i += FR_LANES)
+        for (int lane = 0; lane < batch->count; lane++)
+            ((padded_node *)sums)[block->slots[i + lane]] +=
+                factor * scales[lane] * *(const padded_node *)block->row_sums[i + lane];
+}
+
 static void add_diagonals(const fr_operator *cellwise, const fr_job *job, const fr_block *block,
                           float *sums, int dimension)
 {
     const fr_model *model = cellwise->model;
     for (const fr_batch *batch = block->batches; batch < block->batches + block->batch_count;
          batch++) {
-        const float *diagonal = cellwise->packed[batch->pattern].diagonal_single;
+        const fr_packed_pattern *packed = cellwise->packed[batch->pattern];
+        const int unknowns = model->patterns[batch->pattern].unknowns;
+        const float factor = packed != NULL && packed->is_box ? 1 : (float)(1 / job->eigenvalue);
         const float *scales = job->sweep.seated_scales + block->first_seat + batch->first_seat;
         const fr_slot *slot = block->slots + batch->first_slot;
+        if (packed == NULL) {
+            add_lone_diagonals(block, batch, unknowns / dimension, scales, factor, sums);
+            continue;
+        }
+        const float *diagonal = packed->diagonal_single;
         if (batch->side > 0)
             add_tile_diagonals(diagonal, slot, scales, sums, batch->side, dimension);
         for (int i = 0; batch->side == 0 && i < batch->count; i++) {
             const int *axes =
                 fr_frames[model->mesh.cell_frame[block->seats[batch->first_seat + i]]].axis;
-            for (int first = 0; first < model->patterns[batch->pattern].unknowns;
-                 first += dimension, slot++)
+            for (int first = 0; first < unknowns; first += dimension, slot++)
                 for (int axis = 0; axis < dimension; axis++)
-                    sums[*slot * 4 + axes[axis]] += scales[i] * diagonal[first + axis];
+                    sums[*slot * 4 + axes[axis]] += factor * scales[i] * diagonal[first + axis];
         }
     }
 }

@@ -65,7 +65,7 @@ static vector_double inverse_sizes(const fr_mesh *mesh, const fr_id *seats, int 
 
 FR_INLINE void visit_tiles(visit *state, const fr_batch *batch, int first_lane, int dimension)
 {
-    const fr_packed_pattern *packed = &state->cellwise->packed[batch->pattern];
+    const fr_packed_pattern *packed = state->cellwise->packed[batch->pattern];
     const int side = batch->side;
     const int points = fr_power(side + 1, dimension) / (side + 1);
     const fr_slot *slots = state->block->slots + batch->first_slot + first_lane;
@@ -97,7 +97,7 @@ FR_INLINE void visit_tiles(visit *state, const fr_batch *batch, int first_lane, 
 FR_INLINE void visit_loose(visit *state, const fr_batch *batch, int dimension)
 {
     const fr_model *model = state->cellwise->model;
-    const fr_packed_pattern *packed = &state->cellwise->packed[batch->pattern];
+    const fr_packed_pattern *packed = state->cellwise->packed[batch->pattern];
     const fr_id *cells = state->block->seats + batch->first_seat;
     loose_double work;
     const int n = gather_loose_double(&work, model, state->block, batch, state->nodes, dimension);
@@ -125,6 +125,60 @@ FR_INLINE void visit_loose(visit *state, const fr_batch *batch, int dimension)
     }
 }
 
+FR_INLINE void store_lone_energies(const visit *state, const fr_batch *batch, int dimension)
+{
+    const fr_id *cells = state->block->seats + batch->first_seat;
+    for (int first = 0; first < batch->count; first += WIDTH) {
+        nodal_double in;
+        nodal_double out;
+        const int count = apply_lone_double(state->cellwise, state->block, batch, first,
+                                            state->nodes, in, out, dimension);
+        vector_double energy = {0};
+        for (int node = 1; node < count; node++)
+            for (int axis = 0; axis < dimension; axis++)
+                energy += in[node][axis] * out[node][axis];
+        for (int lane = 0; lane < WIDTH && first + lane < batch->count; lane++)
+            ((double *)state->job->output)[cells[first + lane]] =
+                state->cellwise->single_unit * energy[lane];
+    }
+}
+
+/* Straight from the model's matrix. */
+FR_INLINE void add_lone_strain(visit *state, const fr_batch *batch, int lane, int dimension)
+{
+    const fr_model *model = state->cellwise->model;
+    const fr_id cell = state->block->seats[batch->first_seat + lane];
+    const fr_pattern *pattern = fr_model_pattern(model, cell);
+    const fr_frame frame = fr_frames[model->mesh.cell_frame[cell]];
+    const fr_slot *slot = state->block->slots + batch->first_slot + lane;
+    const double inverse_size = 1 / (double)model->mesh.cell_size[cell];
+    const int n = pattern->unknowns;
+    double local[FR_MAX_CELL_UNKNOWNS];
+    for (int first = 0; first < n; first += dimension, slot += FR_LANES)
+        for (int axis = 0; axis < dimension; axis++)
+            local[first + axis] = frame.sign[axis] *
+                                  state->nodes[*slot * (dimension == 3 ? 4 : 2) + frame.axis[axis]];
+    fr_strain_chunk *chunk = &state->chunk;
+    for (int row = 0; row < fr_tensor_size(dimension); row++) {
+        double strain = 0;
+#pragma omp simd reduction(+ : strain)
+        for (int i = 0; i < n; i++)
+            strain += pattern->strain[row * n + i] * local[i];
+        chunk->strains[row][chunk->count] = inverse_size * strain;
+    }
+    chunk->cells[chunk->count++] = cell;
+    if (chunk->count == FR_CHUNK)
+        send_chunk(state);
+}
+
+FR_INLINE void visit_lone(visit *state, const fr_batch *batch, int dimension)
+{
+    if (state->job->kind == FR_JOB_ENERGIES)
+        store_lone_energies(state, batch, dimension);
+    for (int lane = 0; state->job->kind == FR_JOB_STRAINS && lane < batch->count; lane++)
+        add_lone_strain(state, batch, lane, dimension);
+}
+
 /* Tiles come first, so they find the chunk filled to a whole number of vectors. */
 FR_INLINE void visit_block(const fr_operator *cellwise, const fr_job *job, const fr_block *block,
                            double *nodes, int dimension)
@@ -133,6 +187,8 @@ FR_INLINE void visit_block(const fr_operator *cellwise, const fr_job *job, const
     copy_in_double(block, job->input, nodes, dimension);
     for (const fr_batch *batch = block->batches; batch < block->batches + block->batch_count;
          batch++) {
+        if (batch->side == FR_LONE)
+            visit_lone(&state, batch, dimension);
         if (batch->side == 0)
             visit_loose(&state, batch, dimension);
         for (int lane = 0; batch->side > 0 && lane < batch->count; lane += WIDTH)

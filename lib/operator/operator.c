@@ -107,10 +107,12 @@ void fr_operator_sweep(const fr_operator *cellwise, const fr_sweep *sweep, const
     sum_over_cells(cellwise, (fr_job){FR_JOB_SWEEP, input, output, .sweep = *sweep});
 }
 
-void fr_operator_diagonal(const fr_operator *cellwise, const float *seated_scales, float *diagonal)
+void fr_operator_diagonal(const fr_operator *cellwise, const float *seated_scales,
+                          double eigenvalue, float *diagonal)
 {
-    sum_over_cells(cellwise, (fr_job){FR_JOB_DIAGONAL, .output = diagonal, .sign = 1,
-                                      .sweep.seated_scales = seated_scales});
+    sum_over_cells(cellwise,
+                   (fr_job){FR_JOB_DIAGONAL, .output = diagonal, .sign = 1,
+                            .sweep.seated_scales = seated_scales, .eigenvalue = eigenvalue});
 }
 
 void fr_operator_strains(const fr_operator *cellwise, const double *displacement,

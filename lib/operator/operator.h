@@ -3,7 +3,7 @@
  * Consecutive cells form blocks that fit in a cache. Each block owns a range of nodes, and hands
  * its sums for other nodes to their owners, so threads never collide and sums keep their order.
  * Within a block, plain boxes form tiles that need no connectivity, one tile to a vector lane;
- * other cells take their whole matrix. */
+ * other cells take their whole matrix, which lone ones keep in a lane too. */
 #ifndef FR_OPERATOR_OPERATOR_H
 #define FR_OPERATOR_OPERATOR_H
 
@@ -27,8 +27,10 @@ typedef struct {
     fr_kernel kernel;
     fr_index block_count;
     fr_block *blocks;
-    fr_index seat_count; /* the kernels' places for cells; some are empty */
-    fr_packed_pattern *packed;
+    fr_index seat_count;        /* the kernels' places for cells; some are empty */
+    fr_packed_pattern **packed; /* NULL for the patterns of lone cells */
+    float *lone_entries;
+    float *lone_remainders;
     double single_unit;      /* single-precision matrices are divided by this */
     void *halo;              /* the sums on their way to other blocks */
     double *products;        /* one for each block */
@@ -72,8 +74,11 @@ void fr_operator_seat(const fr_operator *cellwise, const float *scales, float *s
 void fr_operator_sweep(const fr_operator *cellwise, const fr_sweep *sweep, const float *input,
                        float *output);
 
-/* The diagonal of the stiffness that a sweep applies. */
-void fr_operator_diagonal(const fr_operator *cellwise, const float *seated_scales, float *diagonal);
+/* The diagonal of the stiffness that a sweep applies. A cell that is no box gives the sums of its
+ * rows' sizes over `eigenvalue` instead, so that its stiffness is at most that many times as much.
+ */
+void fr_operator_diagonal(const fr_operator *cellwise, const float *seated_scales,
+                          double eigenvalue, float *diagonal);
 
 /* `wanted` has a flag for each phase; cells of the others may be left out. */
 void fr_operator_strains(const fr_operator *cellwise, const double *displacement,

@@ -78,9 +78,12 @@ static bool find_modes(fr_packed_pattern *packed, const fr_pattern *pattern, int
     return symmetric;
 }
 
-fr_status fr_pattern_pack(fr_packed_pattern *packed, const fr_pattern *pattern, int dimension,
+fr_status fr_pattern_pack(fr_packed_pattern *packed, const fr_model *model, fr_index index,
                           double single_unit)
 {
+    const fr_pattern *pattern = &model->patterns[index];
+    const int dimension = model->mesh.dimension;
+    packed->is_box = model->mesh.shapes[model->pattern_shape[index]].is_box;
     const int n = pattern->unknowns;
     const int rows = packed->rows = (n + FR_ROW_MULTIPLE - 1) / FR_ROW_MULTIPLE * FR_ROW_MULTIPLE;
     if (!FR_NEW_ALIGNED(packed->stiffness, (fr_index)rows * n) ||
@@ -93,17 +96,22 @@ fr_status fr_pattern_pack(fr_packed_pattern *packed, const fr_pattern *pattern, 
             packed->stiffness[column * rows + row] = entry;
             packed->stiffness_single[column * rows + row] = (float)(entry / single_unit);
         }
-        packed->diagonal_single[column] = packed->stiffness_single[column * rows + column];
+        packed->diagonal_single[column] =
+            packed->is_box ? packed->stiffness_single[column * rows + column]
+                           : (float)(fr_pattern_row_sum(pattern, column) / single_unit);
         for (int row = 0; row < fr_tensor_size(dimension); row++)
             packed->strain[column * FR_STRAIN_ROWS + row] = pattern->strain[row * n + column];
     }
-    packed->plain = find_modes(packed, pattern, dimension, single_unit);
+    packed->plain = packed->is_box && find_modes(packed, pattern, dimension, single_unit);
     return FR_OK;
 }
 
 void fr_packed_pattern_free(fr_packed_pattern *packed)
 {
+    if (packed == NULL)
+        return;
     free(packed->stiffness);
     free(packed->stiffness_single);
     free(packed->strain);
+    free(packed);
 }

@@ -20,9 +20,10 @@ struct fr_packed_pattern {
     double modal[FR_MOST_CORNERS][FR_AXES][FR_AXES];
     float modal_single[FR_MOST_CORNERS][FR_AXES][FR_AXES];
     double modal_strain[FR_TENSOR][FR_AXES];
-    float diagonal_single[FR_MAX_CELL_UNKNOWNS];
-    int rows;          /* the unknowns, padded to fill vectors */
-    double *stiffness; /* these three by columns */
+    bool is_box;
+    float diagonal_single[FR_MAX_CELL_UNKNOWNS]; /* the rows' sums, unless it is a box's */
+    int rows;                                    /* the unknowns, padded to fill vectors */
+    double *stiffness;                           /* these three by columns */
     float *stiffness_single;
     double *strain; /* FR_STRAIN_ROWS in each */
 };
@@ -38,9 +39,20 @@ static inline int fr_strain_symmetry(int row)
     return row < FR_AXES ? 0 : row == 3 ? 3 : row == 4 ? 6 : 5;
 }
 
-fr_status fr_pattern_pack(fr_packed_pattern *packed, const fr_pattern *pattern, int dimension,
+/* Of the entries' sizes. */
+static inline double fr_pattern_row_sum(const fr_pattern *pattern, int row)
+{
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (int column = 0; column < pattern->unknowns; column++)
+        sum += __builtin_fabs(pattern->stiffness[row * pattern->unknowns + column]);
+    return sum;
+}
+
+fr_status fr_pattern_pack(fr_packed_pattern *packed, const fr_model *model, fr_index index,
                           double single_unit);
 
+/* Frees the pattern itself too, which may be NULL. */
 void fr_packed_pattern_free(fr_packed_pattern *packed);
 
 #endif

@@ -20,6 +20,14 @@ static double input_at(const fr_job *job, fr_index unknown)
                                         : ((const double *)job->input)[unknown];
 }
 
+static double diagonal_of(const fr_model *model, const fr_job *job, fr_id cell, int row)
+{
+    const fr_pattern *pattern = fr_model_pattern(model, cell);
+    return fr_mesh_shape(&model->mesh, cell)->is_box
+               ? pattern->stiffness[row * (pattern->unknowns + 1)]
+               : fr_pattern_row_sum(pattern, row) / job->eigenvalue;
+}
+
 /* Returns the cell's u' K u. */
 static double run_cell(const fr_operator *cellwise, const fr_job *job, fr_id cell)
 {
@@ -43,7 +51,7 @@ static double run_cell(const fr_operator *cellwise, const fr_job *job, fr_id cel
         for (int j = 0; j < n; j++)
             force += pattern->stiffness[i * n + j] * local[j];
         energy += force * local[i];
-        const double value = job->kind == FR_JOB_DIAGONAL ? pattern->stiffness[i * n + i]
+        const double value = job->kind == FR_JOB_DIAGONAL ? diagonal_of(model, job, cell, i)
                                                           : frame->sign[i % dimension] * force;
         if (job->kind == FR_JOB_FORCES)
             ((double *)job->output)[unknown[i]] += job->sign * job->scales[cell] * value;

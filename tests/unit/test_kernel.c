@@ -27,7 +27,7 @@ static void run_single_jobs(const fr_operator *cellwise, const double *input, do
     fr_operator_sweep(cellwise, &(fr_sweep){seated, single + n, single + 2 * n, 0.3F}, single,
                       found);
     fr_operator_sweep(cellwise, &(fr_sweep){seated, .right = single + n}, single, found + n);
-    fr_operator_diagonal(cellwise, seated, found + 2 * n);
+    fr_operator_diagonal(cellwise, seated, 4, found + 2 * n);
     for (fr_index i = 0; i < SINGLE_VECTORS * n; i++)
         output[i] = found[i];
 }
@@ -52,7 +52,7 @@ static double *run_all_jobs(const fr_model *model, fr_kernel kernel, unsigned *s
     assert_ok(fr_operator_build(&cellwise, model, kernel));
     for (fr_index block = 0; block < cellwise.block_count; block++)
         for (int batch = 0; batch < cellwise.blocks[block].batch_count; batch++)
-            *sides |= 1U << cellwise.blocks[block].batches[batch].side;
+            *sides |= 1U << (cellwise.blocks[block].batches[batch].side & 31);
     run_single_jobs(&cellwise, input, output);
     double *rest = output + SINGLE_VECTORS * n;
     bool wanted[FR_MAX_PHASES] = {true, true};

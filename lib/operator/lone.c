@@ -1,0 +1,111 @@
+#include "operator/lone.h"
+
+#include "base/memory.h"
+#include "base/parallel.h"
+#include "operator/packed.h"
+
+#include <math.h>
+
+FR_WIDEST bool fr_pattern_may_be_lone(const fr_model *model, fr_index pattern)
+{
+    const int dimension = fr_axes(model->mesh.dimension);
+    const int n = model->patterns[pattern].unknowns;
+    const double *stiffness = model->patterns[pattern].stiffness;
+    bool free = !model->mesh.shapes[model->pattern_shape[pattern]].is_box;
+    for (int axis = 0; free && axis < dimension; axis++) {
+        double forces[FR_MAX_CELL_UNKNOWNS];
+        double trace = 0;
+        memset(forces, 0, (size_t)n * sizeof *forces);
+        for (int row = axis; row < n; row += dimension) {
+            trace += stiffness[row * (n + 1)];
+            for (int column = 0; column < n; column++)
+                forces[column] += stiffness[row * n + column];
+        }
+        for (int column = 0; column < n; column++)
+            free &= fabs(forces[column]) <= 1e-9 * trace;
+    }
+    return free;
+}
+
+static int floats_in_vector(fr_kernel kernel)
+{
+    return kernel == FR_KERNEL_AVX512 ? 16 : kernel == FR_KERNEL_AVX2 ? 8 : 4;
+}
+
+static fr_index batch_length(const fr_operator *cellwise, const fr_batch *batch)
+{
+    const int width = floats_in_vector(cellwise->kernel);
+    return (fr_index)(batch->count + width - 1) / width * width *
+           fr_lone_entries(cellwise->model->patterns[batch->pattern].unknowns,
+                           cellwise->model->mesh.dimension);
+}
+
+FR_INLINE void pack_matrix(const fr_operator *cellwise, const double *matrix, int n, fr_index at,
+                           int dimension)
+{
+    const int width = floats_in_vector(cellwise->kernel);
+    const double scale = 1 / cellwise->single_unit;
+    for (int first_row = dimension; first_row < n; first_row += dimension)
+        for (int first = dimension; first <= first_row; first += dimension)
+            for (int row = 0; row < dimension; row++)
+                for (int column = 0; column < (first < first_row ? dimension : row + 1); column++) {
+                    const double entry = scale * matrix[(first_row + row) * n + first + column];
+                    cellwise->lone_entries[at] = (float)entry;
+                    cellwise->lone_remainders[at] = (float)(entry - (double)(float)entry);
+                    at += width;
+                }
+}
+
+FR_WIDEST static void pack_cell(const fr_operator *cellwise, const fr_block *block,
+                                const fr_batch *batch, int lane)
+{
+    const fr_model *model = cellwise->model;
+    const int dimension = fr_axes(model->mesh.dimension);
+    const int width = floats_in_vector(cellwise->kernel);
+    const fr_id cell = block->seats[batch->first_seat + lane];
+    fr_pattern pattern = *fr_model_pattern(model, cell);
+    double turned[FR_MAX_CELL_UNKNOWNS * FR_MAX_CELL_UNKNOWNS];
+    if (model->mesh.cell_frame[cell] != 0)
+        fr_model_stiffness(model, cell, pattern.stiffness = turned);
+    const int n = pattern.unknowns;
+    const fr_index at = batch->first_entry + lane % width +
+                        (fr_index)(lane - lane % width) * fr_lone_entries(n, dimension);
+    if (dimension == 2)
+        pack_matrix(cellwise, pattern.stiffness, n, at, 2);
+    else
+        pack_matrix(cellwise, pattern.stiffness, n, at, 3);
+    for (int row = 0; row < n; row++)
+        block->row_sums[batch->first_slot + row / dimension * FR_LANES + lane][row % dimension] =
+            (float)(fr_pattern_row_sum(&pattern, row) / cellwise->single_unit);
+}
+
+static void pack_block(const fr_operator *cellwise, const fr_block *block)
+{
+    for (const fr_batch *batch = block->batches; batch < block->batches + block->batch_count;
+         batch++)
+        for (int lane = 0; batch->side == FR_LONE && lane < batch->count; lane++)
+            pack_cell(cellwise, block, batch, lane);
+}
+
+fr_status fr_lone_pack(fr_operator *cellwise)
+{
+    fr_index total = 0;
+    for (fr_block *block = cellwise->blocks; block < cellwise->blocks + cellwise->block_count;
+         block++) {
+        for (fr_batch *batch = block->batches; batch < block->batches + block->batch_count;
+             batch++) {
+            if (batch->side != FR_LONE)
+                continue;
+            if (block->row_sums == NULL && !FR_NEW(block->row_sums, block->slot_count))
+                return FR_NO_MEMORY;
+            batch->first_entry = total;
+            total += batch_length(cellwise, batch);
+        }
+    }
+    if (!FR_NEW_ALIGNED(cellwise->lone_entries, total) ||
+        !FR_NEW_ALIGNED(cellwise->lone_remainders, total))
+        return FR_NO_MEMORY;
+    FR_EACH(block, cellwise->block_count, total > FR_PARALLEL_FROM,
+            pack_block(cellwise, &cellwise->blocks[block]));
+    return FR_OK;
+}
