@@ -117,18 +117,37 @@ static void polish(fr_gradients *gradients, const fr_polyhedron *cell)
     }
 }
 
+/* DDPFEM is exact for linear functions with any points whose weights add up to the volume. These
+ * are the usual ones of a box. */
+static void spread_evenly(const fr_polyhedron *cell, fr_volume_rule *rule)
+{
+    double middle[FR_AXES] = {0};
+    for (int node = 0; node < cell->node_count; node++)
+        fr_space_add(middle, 1.0 / cell->node_count, cell->nodes[node]);
+    for (int node = 0; node < cell->node_count; node++) {
+        rule->weights[node] = rule->volume / cell->node_count;
+        for (int axis = 0; axis < FR_AXES; axis++)
+            rule->points[node][axis] =
+                rule->centroid[axis] + (cell->nodes[node][axis] - middle[axis]) / 2;
+    }
+}
+
 static fr_status find_in_unit_cell(fr_gradients *gradients, const fr_polyhedron *cell)
 {
-    if (!fr_polyhedron_rule(cell, &gradients->rule))
-        return FR_REFUSE("a cell is too far from convex for the polyhedral elements\nsplit it");
+    const bool positive = fr_polyhedron_rule(cell, &gradients->rule);
     fr_polyhedron_mean_gradients(cell, gradients->mean);
-    if (gradients->method == FR_VETFEM && !has_short_edge(cell)) {
+    if (positive && gradients->method == FR_VETFEM && !has_short_edge(cell)) {
         FR_TRY(fr_vetfem_find(gradients, cell));
         if (gradients->degree > 0)
             FR_TRY(fr_gradients_stability(gradients, &gradients->stability));
     }
+    if (positive && !(gradients->stability > MECHANISM)) {
+        gradients->method = FR_DDPFEM;
+        FR_TRY(fr_ddpfem_find(gradients, cell));
+    }
     if (!(gradients->stability > MECHANISM)) {
         gradients->method = FR_DDPFEM;
+        spread_evenly(cell, &gradients->rule);
         FR_TRY(fr_ddpfem_find(gradients, cell));
     }
     if (!(gradients->stability > MECHANISM))
@@ -158,7 +177,15 @@ fr_status fr_gradients_find(fr_gradients *gradients, const fr_polyhedron *cell,
     fr_polyhedron unit = *cell;
     unit.nodes = nodes;
     FR_TRY(find_in_unit_cell(gradients, &unit));
-    fr_polyhedron_rule(cell, &gradients->rule);
+    fr_volume_rule *rule = &gradients->rule;
+    const double unit_volume = pow(radius, cell->dimension);
+    rule->volume *= unit_volume;
+    memcpy(rule->centroid, centroid, sizeof centroid);
+    for (int point = 0; point < count; point++) {
+        rule->weights[point] *= unit_volume;
+        fr_space_scale(rule->points[point], radius);
+        fr_space_add(rule->points[point], 1, centroid);
+    }
     cblas_dscal(count * FR_AXES, 1 / radius, gradients->mean[0], 1);
     cblas_dscal(count * count * FR_AXES, 1 / radius, gradients->values[0], 1);
     return FR_OK;

@@ -18,9 +18,9 @@ typedef struct {
     double (*values)[FR_AXES]; /* owned; of node a at point q in row q * count + a */
 } fr_gradients;
 
-/* Refuses a cell whose rule has a weight that is not positive, or that would have a mechanism.
- * VETFEM gives way to DDPFEM on a cell with an edge under 1% of its size. May run on many threads.
- */
+/* VETFEM gives way to DDPFEM on a cell with an edge under 1% of its size. A cell whose rule has a
+ * weight that is not positive takes DDPFEM with equal weights. Refuses a cell that would have a
+ * mechanism. May run on many threads. */
 fr_status fr_gradients_find(fr_gradients *gradients, const fr_polyhedron *cell,
                             fr_polyhedral_method method);
 

@@ -41,6 +41,22 @@ double fr_polyhedron_edge_area(const fr_polyhedron *cell, const fr_polyhedron_fa
     return area_from(cell, facet, edge, facet->centroid);
 }
 
+static void measure_triangle(const fr_polyhedron *cell, fr_polyhedron_facet *facet)
+{
+    const double *a = cell->nodes[facet->nodes[0]];
+    const double *b = cell->nodes[facet->nodes[1]];
+    const double *c = cell->nodes[facet->nodes[2]];
+    double normal[FR_AXES];
+    fr_space_triangle(a, b, c, normal);
+    const double area = facet->area = sqrt(fr_space_dot(normal, normal));
+    const double scale = area > 0 ? 1 / area : 0;
+    for (int i = 0; i < FR_AXES; i++) {
+        facet->normal[i] = scale * normal[i];
+        facet->centroid[i] = (a[i] + b[i] + c[i]) * (1.0 / 3);
+        facet->weights[i] = area * (1.0 / 3);
+    }
+}
+
 static void measure_polygon(const fr_polyhedron *cell, fr_polyhedron_facet *facet)
 {
     const double *first = corner_of(cell, facet, 0);
@@ -79,6 +95,8 @@ void fr_polyhedron_measure_facet(const fr_polyhedron *cell, int index, fr_polyhe
     memset(facet->centroid, 0, sizeof facet->centroid);
     if (cell->dimension == 2)
         measure_line(cell, facet);
+    else if (facet->length == 3)
+        measure_triangle(cell, facet);
     else
         measure_polygon(cell, facet);
 }

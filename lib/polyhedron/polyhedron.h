@@ -43,7 +43,7 @@ double fr_polyhedron_edge_area(const fr_polyhedron *cell, const fr_polyhedron_fa
 /* Returns the volume. */
 double fr_polyhedron_centroid(const fr_polyhedron *cell, double centroid[FR_AXES]);
 
-/* False if a weight is not positive: the polyhedral elements then need the cell split. */
+/* False if a weight is not positive, as in some cells that are far from convex. */
 bool fr_polyhedron_rule(const fr_polyhedron *cell, fr_volume_rule *rule);
 
 /* The mean over the cell of each node's gradient, which the facets alone decide. */

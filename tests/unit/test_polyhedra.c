@@ -342,13 +342,23 @@ TEST(mean_dilatation_leaves_one_stiff_mode)
     assert_true(values[6] > 1e-3 && values[n - 2] < 2 && values[n - 1] > 1e4);
 }
 
+TEST(thin_angles_are_stable_though_their_weights_are_not_positive)
+{
+    for (int i = 0; i < 4; i++) {
+        solid body;
+        make_angle(&body, 0.3 - 0.08 * i);
+        assert_false(fr_polyhedron_rule(&body.cell, &(fr_volume_rule){0}));
+        const spectrum found = analyse(&body, FR_VETFEM, 0.3, false);
+        assert_int_equal(found.method, FR_DDPFEM);
+        assert_int_equal(found.zero_modes, 6);
+        assert_true(found.least > 0 && found.largest < 100);
+    }
+}
+
 TEST(bad_cells_are_named)
 {
     solid body;
-    FR_OWNED(fr_gradients_free) fr_gradients gradients = {0};
-    make_angle(&body, 0.3);
-    assert_null(fr_polyhedron_fault(&body.cell));
-    assert_int_equal(fr_gradients_find(&gradients, &body.cell, FR_DDPFEM), FR_BAD_INPUT);
+
     make_cube(&body, 0);
     body.nodes[0][0] -= 0.01;
     assert_string_equal(fr_polyhedron_fault(&body.cell), "has a facet that is not plane");
@@ -367,6 +377,7 @@ int main(void)
         cmocka_unit_test(grains_of_many_facets_stay_stable),
         cmocka_unit_test(polygons_have_three_zero_modes),
         cmocka_unit_test(mean_dilatation_leaves_one_stiff_mode),
+        cmocka_unit_test(thin_angles_are_stable_though_their_weights_are_not_positive),
         cmocka_unit_test(bad_cells_are_named),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
