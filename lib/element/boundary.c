@@ -115,8 +115,9 @@ bool fr_master_integrate(fr_master *cell)
         return false;
     for (int facet = 0; facet < scaled.facet_count; facet++) {
         fr_facet_rule rule;
-        cell->hidden = !fr_facet_rule_find(&rule, &scaled, facet);
-        for (int i = 0; !cell->hidden && i < rule.point_count; i++) {
+        if (!fr_facet_rule_find(&rule, &scaled, facet))
+            return false;
+        for (int i = 0; i < rule.point_count; i++) {
             fr_boundary_point *point = &cell->points[cell->point_count++];
             fr_facet_point on_facet;
             fr_facet_point_find(&on_facet, &rule, i);
@@ -126,11 +127,10 @@ bool fr_master_integrate(fr_master *cell)
             room.value += point->count;
             room.b1 += point->count;
             room.b2 += point->count;
-            cell->hidden = !(point->weight > 0);
+            if (!(point->weight > 0))
+                return false;
             add_point(cell, point);
         }
-        if (cell->hidden)
-            return false;
     }
     return true;
 }

@@ -43,3 +43,24 @@ fr_plane fr_plane_of(const fr_study *study)
 {
     return (fr_plane)fr_section_choice(fr_study_section(study, "model"), "plane", FR_PLANE_STRESS);
 }
+
+void fr_elasticity_strain_rows(const fr_elasticity *law, const double *gradients, int nodes,
+                               double *rows)
+{
+    const int dimension = fr_axes(law->dimension);
+    const int n = nodes * dimension;
+    for (int i = 0; i < fr_tensor_size(dimension) * n; i++)
+        rows[i] = 0;
+    for (int first = 0; first < n; first += dimension, gradients += FR_AXES) {
+        for (int axis = 0; axis < dimension; axis++) {
+            rows[axis * n + first + axis] = gradients[axis];
+            if (dimension == 2)
+                rows[2 * n + first + axis] = law->thinning * gradients[axis];
+        }
+        for (int axis = 0; axis < 2 * dimension - 3; axis++) {
+            const int next = (axis + 1) % FR_AXES;
+            rows[(FR_AXES + axis) * n + first + axis] = gradients[next] / 2;
+            rows[(FR_AXES + axis) * n + first + next] = gradients[axis] / 2;
+        }
+    }
+}

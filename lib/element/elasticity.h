@@ -27,4 +27,8 @@ fr_elasticity fr_elasticity_make_scalar(int dimension);
 void fr_elasticity_strain(const fr_elasticity *law, const double gradient[FR_AXES], int axis,
                           double strain[FR_TENSOR]);
 
+/* The strain tensor by rows, with a column for each unknown, from three numbers for each node. */
+void fr_elasticity_strain_rows(const fr_elasticity *law, const double *gradients, int nodes,
+                               double *rows);
+
 #endif

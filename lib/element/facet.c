@@ -4,6 +4,7 @@
 #include "base/space.h"
 
 #include <math.h>
+#include <string.h>
 
 static bool is_parallelogram(const fr_polyhedron *cell, const int32_t *nodes)
 {
@@ -57,21 +58,33 @@ static void find_in_fan(fr_facet_point *point, const fr_facet_rule *rule, int in
     }
 }
 
+/* Sets only the numbers that are in use. */
+static void fill(fr_facet_point *point, double weight, const double table[3][4])
+{
+    point->weight = weight;
+    memcpy(point->value, table[0], sizeof *table);
+    memcpy(point->slope[0], table[1], sizeof *table);
+    memcpy(point->slope[1], table[2], sizeof *table);
+}
+
 void fr_facet_point_find(fr_facet_point *point, const fr_facet_rule *rule, int index)
 {
+    static const double on_triangle[3][3][4] = {
+        {{2.0 / 3, 1.0 / 6, 1.0 / 6}, {-1, 1, 0}, {-1, 0, 1}},
+        {{1.0 / 6, 2.0 / 3, 1.0 / 6}, {-1, 1, 0}, {-1, 0, 1}},
+        {{1.0 / 6, 1.0 / 6, 2.0 / 3}, {-1, 1, 0}, {-1, 0, 1}}};
     const double near = 0.5 + 0.5 / sqrt(3);
     const double s = index % 2 == 0 ? 1 - near : near;
     const double t = index < 2 ? 1 - near : near;
-    if (rule->is_fan) {
+    if (rule->length == 3)
+        fill(point, 1.0 / 6, on_triangle[index]);
+    else if (rule->is_fan)
         find_in_fan(point, rule, index);
-    } else if (rule->length == 2) {
-        *point = (fr_facet_point){0.5, {1 - s, s}, {{-1, 1}}};
-    } else if (rule->length == 3) {
-        *point = (fr_facet_point){1.0 / 6, {1.0 / 6, 1.0 / 6, 1.0 / 6}, {{-1, 1, 0}, {-1, 0, 1}}};
-        point->value[index] = 2.0 / 3;
-    } else {
-        *point = (fr_facet_point){0.25,
-                                  {(1 - s) * (1 - t), s * (1 - t), s * t, (1 - s) * t},
-                                  {{t - 1, 1 - t, t, -t}, {s - 1, -s, s, 1 - s}}};
-    }
+    else if (rule->length == 2)
+        fill(point, 0.5, (const double[3][4]){{1 - s, s}, {-1, 1}});
+    else
+        fill(point, 0.25,
+             (const double[3][4]){{(1 - s) * (1 - t), s * (1 - t), s * t, (1 - s) * t},
+                                  {t - 1, 1 - t, t, -t},
+                                  {s - 1, -s, s, 1 - s}});
 }

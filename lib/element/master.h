@@ -26,7 +26,6 @@ typedef struct {
     double scale; /* the pixel's longest side */
     double nodes[FR_MAX_POLYHEDRON_NODES]
                 [FR_AXES]; /* scaled so that the matrices are of order one */
-    bool hidden; /* the solve failed as no point sees all of the cell's boundary, or of a facet's */
     int point_count;
     fr_boundary_point *points; /* owned, with their arrays after them */
     double *e0;                /* owned, with the other matrices after it */
@@ -50,9 +49,6 @@ bool fr_master_solve(fr_master *cell, const fr_shape *shape, const double pixel[
                      const fr_elasticity *law, double *stiffness);
 
 void fr_master_free(fr_master *cell);
-
-/* The stiffness from E0, E1 and E2, several times faster than from the Schur form. */
-bool fr_master_double(fr_master *cell, double *stiffness);
 
 /* Turns the boundary integral M of a quadratic form into its integral X over the cell, which solves
  * C' X + X C = M. `t` and `q` are the Schur form C = Q T Q'. */

@@ -33,23 +33,6 @@ static void find_stiffness(const fr_gradients *gradients, const fr_elasticity *l
                  gradients->mean[column / dimension][column % dimension]);
 }
 
-static void find_strain(const fr_gradients *gradients, const fr_elasticity *law, double *strain)
-{
-    const int n = gradients->count * law->fields;
-    const bool plane = law->dimension == 2 && law->fields > 1;
-    for (int unknown = 0; unknown < n; unknown++) {
-        double voigt[FR_TENSOR] = {0};
-        fr_elasticity_strain(law, gradients->mean[unknown / law->fields], unknown % law->fields,
-                             voigt);
-        if (plane) {
-            voigt[3] = voigt[2];
-            voigt[2] = law->thinning * (voigt[0] + voigt[1]);
-        }
-        for (int row = 0; row < fr_tensor_size(law->dimension); row++)
-            strain[row * n + unknown] = row < FR_AXES ? voigt[row] : voigt[row] / 2;
-    }
-}
-
 void fr_polyhedral_matrices(const fr_gradients *gradients, const fr_elasticity *law,
                             bool mean_dilatation, double *stiffness, double *strain)
 {
@@ -58,5 +41,5 @@ void fr_polyhedral_matrices(const fr_gradients *gradients, const fr_elasticity *
     else
         find_stiffness(gradients, law, mean_dilatation, stiffness);
     if (strain != NULL)
-        find_strain(gradients, law, strain);
+        fr_elasticity_strain_rows(law, gradients->mean[0], gradients->count, strain);
 }

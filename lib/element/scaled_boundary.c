@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "element/centre.h"
 #include "element/master.h"
+#include "element/star.h"
 #include "base/space.h"
 
 #include <lapacke.h>
@@ -97,9 +98,19 @@ static bool allocate_matrices(fr_master *cell)
     return true;
 }
 
-static bool solve_without_exponents(fr_master *cell, const fr_shape *shape,
-                                    const double pixel[FR_AXES], const fr_elasticity *law,
-                                    double *stiffness)
+/* Moves the origin to a scaling centre. */
+static bool centre_nodes(const fr_polyhedron *cell)
+{
+    double centre[FR_AXES];
+    if (!fr_find_scaling_centre(cell, centre))
+        return false;
+    for (int node = 0; node < cell->node_count; node++)
+        fr_space_add(cell->nodes[node], -1, centre);
+    return true;
+}
+
+bool fr_master_solve(fr_master *cell, const fr_shape *shape, const double pixel[FR_AXES],
+                     const fr_elasticity *law, double *stiffness)
 {
     cell->shape = shape;
     cell->law = law;
@@ -108,21 +119,13 @@ static bool solve_without_exponents(fr_master *cell, const fr_shape *shape,
     const double sides[FR_AXES] = {pixel[0] / cell->scale, pixel[1] / cell->scale,
                                    pixel[law->dimension - 1] / cell->scale};
     const fr_polyhedron scaled = fr_shape_stretch(shape, law->dimension, sides, cell->nodes);
-    double centre[FR_AXES] = {0};
-    cell->hidden = !shape->is_box && !fr_find_scaling_centre(&scaled, centre);
-    for (int node = 0; node < shape->node_count; node++)
-        fr_space_add(cell->nodes[node], -1, centre);
-    if (cell->hidden || !allocate_matrices(cell) || !fr_master_integrate(cell))
+    double gradients[FR_MAX_POLYHEDRON_NODES][FR_AXES];
+    if (!(shape->is_box || centre_nodes(&scaled)) || !allocate_matrices(cell) ||
+        !fr_master_integrate(cell))
         return false;
-    return shape->is_box ? form_hamiltonian(cell) && solve_stiffness(cell, stiffness)
-                         : fr_master_double(cell, stiffness);
-}
-
-bool fr_master_solve(fr_master *cell, const fr_shape *shape, const double pixel[FR_AXES],
-                     const fr_elasticity *law, double *stiffness)
-{
-    if (!solve_without_exponents(cell, shape, pixel, law, stiffness) ||
-        !(shape->is_box || invert_e0(cell)))
+    if (shape->is_box
+            ? !form_hamiltonian(cell) || !solve_stiffness(cell, stiffness)
+            : fr_star_solve(&scaled, law, stiffness, gradients) != FR_OK || !invert_e0(cell))
         return false;
     const int n = cell->n;
     for (int i = 0; i < n; i++)
@@ -201,47 +204,35 @@ static void form_tensor(const fr_master *cell, const double *voigt, double scale
     }
 }
 
-/* In Voigt form. By the divergence theorem the boundary alone decides it. */
-static void find_mean_strain(const fr_master *cell, double *strain)
+static fr_status solve_general(const fr_shape *shape, const double pixel[FR_AXES],
+                               const fr_elasticity *law, double *stiffness, double *strain)
 {
-    const fr_boundary_point *end = cell->points + cell->point_count;
-    double volume = 0;
-    for (const fr_boundary_point *point = cell->points; point < end; point++)
-        volume += point->weight / cell->law->dimension;
-    for (const fr_boundary_point *point = cell->points; point < end; point++)
-        for (int i = 0; i < point->count; i++)
-            for (int row = 0; row < cell->law->components; row++)
-                strain[row * cell->n + point->unknown[i]] +=
-                    point->weight / volume * point->b1[i][row];
-}
-
-static bool solve_parts(fr_master *cell, const fr_shape *shape, const double pixel[FR_AXES],
-                        const fr_elasticity *law, int parts, double *stiffnesses, double *voigt)
-{
-    if (shape->is_box)
-        return fr_master_solve(cell, shape, pixel, law, stiffnesses) &&
-               (parts == 1 ? solve_centre_strain(cell, voigt)
-                           : fr_master_split(cell, stiffnesses, voigt));
-    if (!solve_without_exponents(cell, shape, pixel, law, stiffnesses))
-        return false;
-    find_mean_strain(cell, voigt);
-    return true;
+    double nodes[FR_MAX_POLYHEDRON_NODES][FR_AXES];
+    double gradients[FR_MAX_POLYHEDRON_NODES][FR_AXES];
+    const fr_polyhedron cell = fr_shape_stretch(shape, law->dimension, pixel, nodes);
+    if (!centre_nodes(&cell))
+        return FR_REFUSE("a cell has no scaling centre: no point sees all of its boundary\nsplit "
+                         "it, or use [mesh] element = ddpfem");
+    FR_TRY(fr_star_solve(&cell, law, stiffness, gradients));
+    fr_elasticity_strain_rows(law, gradients[0], shape->node_count, strain);
+    return FR_OK;
 }
 
 fr_status fr_scaled_boundary_solve(const fr_shape *shape, const double pixel[FR_AXES],
                                    const fr_elasticity *law, int parts, double *stiffnesses,
                                    double *strains)
 {
+    if (!shape->is_box)
+        return solve_general(shape, pixel, law, stiffnesses, strains);
     FR_OWNED(fr_master_free) fr_master master = {0};
     fr_master *cell = &master;
     const int n = shape->node_count * law->dimension;
     FR_SCOPED double *voigt = NULL;
     if (!FR_NEW(voigt, parts * FR_TENSOR * n))
         return FR_NO_MEMORY;
-    const bool solved = solve_parts(cell, shape, pixel, law, parts, stiffnesses, voigt);
-    if (!solved && cell->hidden && !shape->is_box)
-        return FR_REFUSE("a cell has no scaling centre: no point sees all of its boundary, or all "
-                         "of a facet's rim\nsplit it, or try [mesh] element = ddpfem");
+    const bool solved =
+        fr_master_solve(cell, shape, pixel, law, stiffnesses) &&
+        (parts == 1 ? solve_centre_strain(cell, voigt) : fr_master_split(cell, stiffnesses, voigt));
     if (!solved && cell->points == NULL)
         return FR_NO_MEMORY;
     if (!solved)

@@ -54,14 +54,15 @@ static fr_status find_patterns(fr_model *model, const fr_phase *first_alike, fr_
 }
 
 static fr_status solve_cell(const fr_model *model, const fr_scan *scan, const fr_recipe *recipes,
-                            fr_id cell)
+                            fr_id cell, bool *replaced)
 {
     const fr_mesh *mesh = &model->mesh;
     const fr_pattern *pattern = fr_model_pattern(model, cell);
     const int count = patterns_in(mesh, cell);
     const fr_thread_state threads = fr_threads_suspend();
-    const fr_status status = fr_recipe_apply(&recipes[mesh->cell_phase[cell]],
-                                             fr_mesh_shape(mesh, cell), scan, count, pattern);
+    const fr_status status =
+        fr_recipe_apply(&recipes[mesh->cell_phase[cell]], fr_mesh_shape(mesh, cell), scan, count,
+                        pattern, replaced);
     fr_threads_resume(threads);
     for (int i = 0; count < mesh->parts && i < pattern->unknowns * pattern->unknowns; i++)
         pattern->stiffness[i] /= mesh->parts;
@@ -131,20 +132,30 @@ static fr_status build_patterns(fr_model *model, const fr_model *earlier, fr_stu
     FR_OWNED(fr_table_free) fr_table solved = {0};
     FR_TRY(index_patterns(&solved, &earlier->mesh, first_alike));
     fr_id failed = FR_ID_MAX;
-#pragma omp parallel for schedule(dynamic) reduction(min : failed)
+    fr_index replacements = 0;
+    /* Cut cells are cheap, and neighbours in memory should fall to one thread. */
+    const int at_once = (int)fr_min(1 + model->pattern_count / 1024, 512);
+#pragma omp parallel for schedule(dynamic, at_once) reduction(min : failed) reduction(+ : replacements)
     for (fr_index pattern = 0; pattern < model->pattern_count; pattern++) {
         const fr_id cell = first_cells[pattern];
         const uint64_t key =
             pattern_key(mesh->cell_shape[cell], first_alike[mesh->cell_phase[cell]]);
+        bool replaced = false;
         if (cell % patterns_in(mesh, cell) == 0 && cell < failed &&
             !copy_pattern(model, pattern, earlier, fr_table_find(&solved, key)) &&
-            solve_cell(model, &study->scan, recipes, cell) != FR_OK)
+            solve_cell(model, &study->scan, recipes, cell, &replaced) != FR_OK)
             failed = cell;
+        replacements += replaced;
     }
+    if (replacements > 0 && failed == FR_ID_MAX)
+        fr_study_note(study, FR_NOTE,
+                      "%ld of %ld patterns use ddpfem, since their cells have short edges or are "
+                      "far from convex",
+                      (long)replacements, (long)model->pattern_count);
     if (failed == FR_ID_MAX)
         return FR_OK;
     /* Messages belong to a thread, so this one repeats the failure. */
-    FR_TRY(solve_cell(model, &study->scan, recipes, failed));
+    FR_TRY(solve_cell(model, &study->scan, recipes, failed, &(bool){false}));
     return fr_memory_failure();
 }
 

@@ -62,17 +62,22 @@ fr_status fr_recipes_read(fr_recipe recipes[FR_MAX_PHASES], fr_study *study)
 }
 
 fr_status fr_recipe_apply(const fr_recipe *recipe, const fr_shape *shape, const fr_scan *scan,
-                          int parts, const fr_pattern *patterns)
+                          int parts, const fr_pattern *patterns, bool *replaced)
 {
     const fr_elasticity law = fr_elasticity_make(scan->dimension, recipe->plane, recipe->poisson);
-    if (!is_polyhedral(recipe->element))
-        return fr_scaled_boundary_solve(shape, scan->pixel, &law, parts, patterns->stiffness,
-                                        patterns->strain);
+    *replaced = false;
+    if (!is_polyhedral(recipe->element)) {
+        const fr_status status = fr_scaled_boundary_solve(shape, scan->pixel, &law, parts,
+                                                          patterns->stiffness, patterns->strain);
+        if (status != FR_BAD_INPUT || shape->is_box)
+            return status;
+    }
     double nodes[FR_MAX_POLYHEDRON_NODES][FR_AXES];
     const fr_polyhedron cell = fr_shape_stretch(shape, scan->dimension, scan->pixel, nodes);
     FR_OWNED(fr_gradients_free) fr_gradients gradients = {0};
     FR_TRY(fr_gradients_find(&gradients, &cell,
                              recipe->element == FR_ELEMENT_VETFEM ? FR_VETFEM : FR_DDPFEM));
+    *replaced = gradients.method == FR_DDPFEM && recipe->element != FR_ELEMENT_DDPFEM;
     if (parts == 1)
         fr_polyhedral_matrices(&gradients, &law, recipe->mean_dilatation, patterns->stiffness,
                                patterns->strain);

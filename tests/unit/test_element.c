@@ -112,6 +112,29 @@ TEST(every_pattern_has_only_rigid_zero_modes)
     assert_int_equal(check_all_patterns(3), 218);
 }
 
+/* Boxes take the Schur form of the whole cell, and other shapes doubling on what is not linear. */
+TEST(doubling_agrees_with_the_schur_form)
+{
+    const unsigned patterns[][2] = {{2, 0}, {2, 5}, {2, 15}, {3, 0}, {3, 0x2B1}, {3, 0xFFF}};
+    for (int i = 0; i < FR_COUNT(patterns); i++) {
+        const int dimension = (int)patterns[i][0];
+        FR_OWNED(fr_shape_free) fr_shape shape = {0};
+        assert_ok(fr_shape_build(&shape, patterns[i][1], dimension));
+        const fr_elasticity law =
+            fr_elasticity_make(dimension, FR_PLANE_STRAIN, i % 2 == 0 ? 0.2 : 0.48);
+        double stiffness[2][MOST * MOST];
+        double strain[FR_TENSOR * MOST];
+        for (int way = 0; way < 2; way++) {
+            shape.is_box = way == 0;
+            assert_ok(fr_scaled_boundary_solve(&shape, (const double[]){0.5, 0.3, 0.4}, &law, 1,
+                                               stiffness[way], strain));
+        }
+        const int n = shape.node_count * dimension;
+        for (int entry = 0; entry < n * n; entry++)
+            assert_near(stiffness[1][entry], stiffness[0][entry], 1e-8);
+    }
+}
+
 TEST(gauss_points_share_the_whole_stiffness)
 {
     static double parts[8 * MOST * MOST];
@@ -137,6 +160,7 @@ int main(void)
         cmocka_unit_test(square_with_a_hanging_node_has_the_known_eigenvalues),
         cmocka_unit_test(cube_has_the_known_eigenvalues),
         cmocka_unit_test(every_pattern_has_only_rigid_zero_modes),
+        cmocka_unit_test(doubling_agrees_with_the_schur_form),
         cmocka_unit_test(gauss_points_share_the_whole_stiffness),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -102,6 +102,7 @@ static void compare_with_reference(fr_kernel kernel)
                                compare_on(kernel, dimension, "tree.max=1", true) |
                                compare_on(kernel, dimension, "image.pixel=1 1.5 0.7", false);
         assert_int_equal(sides, dimension == 2 ? 0x117 : 0x17);
+        assert_true(compare_on(kernel, dimension, "mesh.smooth=yes", false) >> (FR_LONE & 31));
     }
 }
 
