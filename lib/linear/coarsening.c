@@ -300,7 +300,11 @@ static fr_status build(builder *state)
     weigh_spots(state);
     FR_TRY(find_groups(state));
     FR_TRY(number_coarse_nodes(state));
-    return find_runs(state);
+    if (fine->true_positions == NULL)
+        return find_runs(state);
+    FR_TRY(fr_coarsening_choose_groups(state->result, fine, state->first_group));
+    FR_TRY(find_runs(state));
+    return fr_coarsening_place(state->result, fine);
 }
 
 fr_status fr_coarsening_build(fr_coarsening *coarsening, const fr_grid *fine, double spacing)

@@ -21,6 +21,8 @@ typedef struct {
     const fr_lists *cells;
     const double *positions; /* in pixels */
     fr_index node_count;
+    const double
+        *true_positions; /* if `positions` are only their homes on the lattice; else NULL */
 } fr_grid;
 
 /* A group is a connected set of cells in one box, or one cell that is larger. A run is a range of
@@ -47,13 +49,27 @@ fr_status fr_coarsening_build(fr_coarsening *coarsening, const fr_grid *fine, do
 
 /* Makes the transfers interpolate at the fine nodes' true positions, and not at the homes that it
  * was built with. Else a rotation of the coarse nodes would strain the cells. */
-fr_status fr_coarsening_place(fr_coarsening *coarsening, const double *homes,
-                              const double *positions);
+fr_status fr_coarsening_place(fr_coarsening *coarsening, const fr_grid *fine);
+
+/* Whether the group's coarse nodes are the corners of one box, in order. */
+bool fr_group_is_box(const fr_coarsening *coarsening, fr_index group);
+
+static inline const double *fr_group_corner(const fr_coarsening *coarsening, fr_index group,
+                                            int corner)
+{
+    return coarsening->positions +
+           (fr_index)fr_lists_at(&coarsening->groups, group)[corner] * coarsening->dimension;
+}
+
+/* Gives each node the group, plus one, of those that use it whose box is nearest to its true
+ * position. Else a cell that smoothing has made thin would be strained far more than its box. */
+fr_status fr_coarsening_choose_groups(const fr_coarsening *coarsening, const fr_grid *fine,
+                                      fr_id *groups);
 
 static inline fr_grid fr_coarsening_grid(const fr_coarsening *coarsening)
 {
     return (fr_grid){coarsening->dimension, &coarsening->groups, coarsening->positions,
-                     coarsening->node_count};
+                     coarsening->node_count, NULL};
 }
 
 /* The quarter nearest to a coordinate. */

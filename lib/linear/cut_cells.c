@@ -2,31 +2,11 @@
 
 #include "base/parallel.h"
 
-#include <math.h>
-
 /* For the corners of a box's lower or upper face. */
 typedef double face __attribute__((vector_size(4 * sizeof(double)), aligned(4 * sizeof(double))));
 
 /* By corner and axis of the row, and axis and corner of the column. */
 typedef face box_matrix[FR_BOX_CORNERS][FR_AXES][FR_AXES][2];
-
-static const double *corner_position(const fr_coarsening *transfer, fr_index group, int corner)
-{
-    return transfer->positions +
-           (fr_index)fr_lists_at(&transfer->groups, group)[corner] * transfer->dimension;
-}
-
-bool fr_group_is_box(const fr_coarsening *transfer, fr_index group)
-{
-    const int corners = 1 << transfer->dimension;
-    bool is_box = fr_lists_length(&transfer->groups, group) == corners;
-    for (int corner = 1; is_box && corner < corners; corner++)
-        for (int axis = 0; axis < transfer->dimension; axis++)
-            is_box &= fabs(corner_position(transfer, group, corner)[axis] -
-                           corner_position(transfer, group, 0)[axis] -
-                           (corner >> axis & 1) * transfer->spacing) < transfer->spacing / 2;
-    return is_box;
-}
 
 FR_INLINE void weigh_nodes(face (*weights)[2], const fr_mesh *mesh, const fr_held *held,
                            fr_index cell, const double *origin, double spacing, int dimension)
@@ -91,17 +71,23 @@ FR_WIDEST static void add_cell(box_matrix sums, const fr_model *model, const fr_
         add_matrix(sums, pattern.stiffness, pattern.unknowns, weights, scale, 3);
 }
 
-void fr_cut_cells_sum(float *values, int stride, const fr_operator *cellwise, const fr_held *held,
+void fr_cut_cells_sum(float *values, int stride, const fr_reduced *reduced,
                       const fr_coarsening *transfer, fr_index group, const float *scales)
 {
     const int dimension = fr_axes(transfer->dimension);
     const fr_lists *members = &transfer->group_cells;
+    const fr_model *model = reduced->cellwise->model;
+    double volume = 0;
+    for (fr_index i = members->start[group]; i < members->start[group + 1]; i++)
+        volume += fr_mesh_volume(&model->mesh, members->items[i]);
+    const double factor = (volume < reduced->least_volume ? reduced->least_volume / volume : 1) /
+                          reduced->cellwise->single_unit;
     box_matrix sums = {0};
     for (fr_index i = members->start[group]; i < members->start[group + 1]; i++) {
         const fr_id cell = members->items[i];
-        if (!fr_mesh_shape(&cellwise->model->mesh, cell)->is_box)
-            add_cell(sums, cellwise->model, held, cell, corner_position(transfer, group, 0),
-                     transfer->spacing, scales[cell] / cellwise->single_unit);
+        if (!fr_mesh_shape(&model->mesh, cell)->is_box)
+            add_cell(sums, model, reduced->held, cell, fr_group_corner(transfer, group, 0),
+                     transfer->spacing, factor * scales[cell]);
     }
     for (int row = 0; row < 1 << dimension; row++) {
         float *value = values + row * stride;

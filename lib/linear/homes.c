@@ -8,7 +8,11 @@
 
 #define FINEST 0x1p-8
 #define LEAST_FREE_SPACING 3.0 /* pixels, which are about as wide as the cells */
-#define ON_BORDER 1e-9         /* of a box */
+/* Of a coarse box. One that holds only a sliver is softer than the cells next to it make it, and
+ * its correction would overshoot. */
+#define LEAST_FILL 0.1
+
+#define ON_BORDER 1e-9 /* of a box */
 
 FR_WIDEST static bool are_multiples(const double *numbers, fr_index count, double step)
 {
@@ -63,8 +67,10 @@ fr_status fr_homes_find(fr_homes *homes, const fr_mesh *mesh)
         return FR_OK;
     if (!FR_NEW(homes->positions, count))
         return FR_NO_MEMORY;
-    if (send_to_boxes(homes->positions, mesh, step))
+    if (send_to_boxes(homes->positions, mesh, step)) {
+        homes->least_volume = LEAST_FILL * pow(homes->spacing, mesh->dimension);
         return FR_OK;
+    }
     /* A node inside a box needs all its corners, so its home is the middle. */
     homes->spacing = fmax(LEAST_FREE_SPACING, widest_cell(mesh));
     for (fr_index i = 0; i < count; i++) {

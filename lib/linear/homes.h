@@ -5,8 +5,9 @@
 #include "mesh/mesh.h"
 
 typedef struct {
-    double spacing;    /* of the first coarse level */
-    double *positions; /* NULL if every node is at home */
+    double spacing;      /* of the first coarse level */
+    double least_volume; /* that a coarse box's cut cells count as, in pixels */
+    double *positions;   /* NULL if every node is at home */
 } fr_homes;
 
 /* A smooth mesh's nodes go back to the corners of their cells' boxes. Any other mesh gets a lattice

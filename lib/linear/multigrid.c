@@ -19,6 +19,8 @@ enum { SWEEPS = 3, SPARE = 2 /* numbers that transfers read past a vector */ };
 #define SOFTEST 1e-6
 /* The sweeps damp the eigenvalues from this share of the largest upwards. */
 #define SMOOTHED_FROM 0.05
+/* Coarse corrections overshoot in thin cut cells, and that needs stronger damping. */
+#define SMOOTHED_FROM_IF_CUT 0.1
 
 typedef struct {
     const fr_operator *cellwise;
@@ -26,6 +28,7 @@ typedef struct {
     fr_index unknowns;
     double eigenvalue; /* no less than the largest of the stiffness over its diagonal */
     double unit;       /* the stiffness that is 1 in single precision */
+
     float relaxation[SWEEPS];
     float *scales;
     float *seated_scales;
@@ -222,21 +225,21 @@ fr_status fr_multigrid_create(fr_approximate *approximate, const fr_operator *ce
     FR_TRY(fr_homes_find(&homes, mesh));
     const fr_grid grid = {mesh->dimension, &mesh->cells,
                           homes.positions != NULL ? homes.positions : mesh->positions,
-                          mesh->node_count};
+                          mesh->node_count, homes.positions != NULL ? mesh->positions : NULL};
     FR_TRY(fr_hierarchy_build(&self->coarse, &grid, homes.spacing));
     fr_coarsening *transfer = &self->coarse.levels[0].transfer;
-    if (homes.positions != NULL)
-        FR_TRY(fr_coarsening_place(transfer, grid.positions, mesh->positions));
-    FR_TRY(fr_reduced_build(&self->reduced, cellwise, held, transfer, grid.positions));
+
+    FR_TRY(fr_reduced_build(&self->reduced, cellwise, held, transfer, &homes));
     if (!FR_NEW(self->scales, mesh->cells.count) ||
         !FR_NEW(self->seated_scales, cellwise->seat_count) || !FR_NEW(self->inverse_diagonal, n) ||
         !FR_NEW(self->result, n + SPARE))
         return FR_NO_MEMORY;
     self->eigenvalue = largest_eigenvalue(cellwise->model);
+
+    const double from = fr_mesh_is_boxes(mesh) ? SMOOTHED_FROM : SMOOTHED_FROM_IF_CUT;
     for (int turn = 0; turn < SWEEPS; turn++) {
         const double root = cos(FR_PI * (turn + 0.5) / SWEEPS);
-        self->relaxation[turn] =
-            (float)(2 / (self->eigenvalue * (1 + SMOOTHED_FROM + (1 - SMOOTHED_FROM) * root)));
+        self->relaxation[turn] = (float)(2 / (self->eigenvalue * (1 + from + (1 - from) * root)));
     }
     return FR_OK;
 }

@@ -98,7 +98,8 @@ static void reduce(float *values, const fr_operator *cellwise, const fr_held *he
     for (int i = 0; i < seat.node_count; i++) {
         const fr_id node = fr_lists_at(&mesh->cells, at.cell)[i];
         seat.held[i] = held->axes[node];
-        if (weigh(seat.weights[i], transfer, at.group, fr_mesh_position(mesh, node)) < 1 - 1e-6)
+        if (weigh(seat.weights[i], transfer, at.group, fr_mesh_position(mesh, node)) < 1 - 1e-6 &&
+            homes != NULL)
             weigh(seat.weights[i], transfer, at.group, homes + (fr_index)node * dimension);
     }
     double matrix[MOST_UNKNOWNS * MOST_UNKNOWNS];
@@ -221,7 +222,7 @@ static fr_status set_cut_cells_aside(fr_reduced *reduced, const fr_coarsening *t
 }
 
 fr_status fr_reduced_build(fr_reduced *reduced, const fr_operator *cellwise, const fr_held *held,
-                           const fr_coarsening *transfer, const double *homes)
+                           const fr_coarsening *transfer, const fr_homes *homes)
 {
     FR_OWNED(catalogue_free)
     catalogue found = {reduced, cellwise->model, held, .transfer = transfer};
@@ -229,6 +230,7 @@ fr_status fr_reduced_build(fr_reduced *reduced, const fr_operator *cellwise, con
         return FR_NO_MEMORY;
     reduced->cellwise = cellwise;
     reduced->held = held;
+    reduced->least_volume = homes->least_volume;
     if (!fr_mesh_is_boxes(&cellwise->model->mesh))
         FR_TRY(set_cut_cells_aside(reduced, transfer));
     FR_TRY(find_matrices(&found));
@@ -237,8 +239,8 @@ fr_status fr_reduced_build(fr_reduced *reduced, const fr_operator *cellwise, con
         return FR_NO_MEMORY;
 #pragma omp parallel for schedule(dynamic, 16) if (count > 256)
     for (fr_index matrix = 0; matrix < count; matrix++)
-        reduce(reduced->values + reduced->starts[matrix], cellwise, held, transfer, homes,
-               found.examples[matrix]);
+        reduce(reduced->values + reduced->starts[matrix], cellwise, held, transfer,
+               homes->positions, found.examples[matrix]);
     return FR_OK;
 }
 
@@ -302,8 +304,8 @@ void fr_reduced_fill(const fr_reduced *reduced, const float *scales, fr_level *l
     for (fr_index group = 0; group < groups; group++)
         if (level->changed[group] && reduced->group_sum[group] != FR_NONE)
             fr_cut_cells_sum(sum_of(reduced, group, level->dimension),
-                             box_row_length(level->dimension), reduced->cellwise, reduced->held,
-                             &level->transfer, group, scales);
+                             box_row_length(level->dimension), reduced, &level->transfer, group,
+                             scales);
 #pragma omp parallel for schedule(dynamic, 64) if (level->graph.count > 256)
     for (fr_index row = 0; row < level->graph.count; row++)
         if (fr_level_row_is_stale(level, row))

@@ -1,7 +1,6 @@
 /* Moves vectors between a level and the next coarser one. */
 #include "linear/coarsening.h"
 
-#include "base/memory.h"
 #include "base/parallel.h"
 
 #include <string.h>
@@ -10,25 +9,6 @@ enum { PARALLEL_RUNS = 256 };
 
 typedef float quad
     __attribute__((vector_size(4 * sizeof(float)), aligned(sizeof(float)), may_alias));
-
-fr_status fr_coarsening_place(fr_coarsening *coarsening, const double *homes,
-                              const double *positions)
-{
-    const int dimension = fr_axes(coarsening->dimension);
-    const fr_index count = coarsening->run_start[coarsening->run_count];
-    if (!FR_NEW(coarsening->places, count))
-        return FR_NO_MEMORY;
-    for (fr_index node = 0; node < count; node++)
-        for (int axis = 0, rest = coarsening->spots[node]; axis < dimension;
-             axis++, rest /= FR_QUARTERS + 1) {
-            const fr_index i = node * dimension + axis;
-            const int32_t lowest =
-                fr_quarter(homes[i], coarsening->spacing) - rest % (FR_QUARTERS + 1);
-            coarsening->places[node][axis] =
-                (float)(positions[i] / coarsening->spacing - (double)lowest / FR_QUARTERS);
-        }
-    return FR_OK;
-}
 
 FR_INLINE const float *weights_of(const fr_coarsening *coarsening, fr_index node,
                                   float room[FR_BOX_CORNERS])

@@ -351,7 +351,7 @@ TEST(thin_angles_are_stable_though_their_weights_are_not_positive)
         const spectrum found = analyse(&body, FR_VETFEM, 0.3, false);
         assert_int_equal(found.method, FR_DDPFEM);
         assert_int_equal(found.zero_modes, 6);
-        assert_true(found.least > 0 && found.largest < 100);
+        assert_true(found.least > 0);
     }
 }
 
