@@ -24,6 +24,9 @@ fr_status fr_average_rules_read(fr_average_rules *rules, fr_sight *sight, const 
     const bool block = fr_section_choice(section, "voids", 0) != 0;
     *rules = (fr_average_rules){.local_complement = fr_section_choice(section, "boundary", 0) != 0,
                                 .mesh = mesh};
+    /* A stencil needs the points on a lattice. */
+    if (study->scan.drawn)
+        rules->method = FR_SUM_BY_PAIRS;
     if (fr_length_read(study).kind != FR_WEIGHT_GRADIENT) {
         rules->sight = block || mesh->covers != NULL ? sight : NULL;
         if (block && study->scan.drawn)
