@@ -6,6 +6,7 @@
 #include "base/table.h"
 #include "material/material.h"
 #include "model/elements.h"
+#include "model/matrices.h"
 
 #include <string.h>
 
@@ -101,16 +102,45 @@ static bool copy_pattern(fr_model *model, fr_index pattern, const fr_model *earl
     return true;
 }
 
-/* Called before the patterns' matrices are allocated. */
-static double pattern_bytes(const fr_model *model)
+/* Each pattern has its first cell, or FR_NONE if it is known. Counts those that DDPFEM has made in
+ * place of their own element. */
+static fr_status solve_patterns(fr_model *model, const fr_scan *scan, const fr_recipe *recipes,
+                                const fr_id *first_cells, fr_index *replaced_count)
 {
-    double numbers = 0;
+    fr_id failed = FR_ID_MAX;
+    fr_index count = 0;
+    /* Cut cells are cheap, and neighbours in memory should fall to one thread. */
+#pragma omp parallel for schedule(dynamic, fr_min(1 + model->pattern_count / 1024, 512)) reduction(min : failed) reduction(+ : count)
     for (fr_index pattern = 0; pattern < model->pattern_count; pattern++) {
-        const int n =
-            model->mesh.shapes[model->pattern_shape[pattern]].node_count * model->mesh.dimension;
-        numbers += n * (n + FR_TENSOR);
+        const fr_id cell = first_cells[pattern];
+        bool replaced = false;
+        if (cell != FR_NONE && cell < failed &&
+            solve_cell(model, scan, recipes, cell, &replaced) != FR_OK)
+            failed = cell;
+        count += replaced;
     }
-    return numbers * sizeof(double);
+    *replaced_count = count;
+    model->repeatable = true;
+    if (failed == FR_ID_MAX)
+        return FR_OK;
+    /* Messages belong to a thread, so this one repeats the failure. */
+    FR_TRY(solve_cell(model, scan, recipes, failed, &(bool){false}));
+    return fr_memory_failure();
+}
+
+fr_status fr_model_restore(fr_model *model, const fr_study *study)
+{
+    fr_recipe recipes[FR_MAX_PHASES];
+    FR_TRY(fr_recipes_read(recipes, study));
+    FR_SCOPED fr_id *first_cells = NULL;
+    if (!FR_NEW(first_cells, model->pattern_count))
+        return FR_NO_MEMORY;
+    for (fr_index pattern = 0; pattern < model->pattern_count; pattern++)
+        first_cells[pattern] = FR_NONE;
+    for (fr_id cell = (fr_id)model->mesh.cells.count - 1; cell >= 0; cell--)
+        if (!fr_mesh_shape(&model->mesh, cell)->is_box)
+            first_cells[model->cell_pattern[cell]] = cell;
+    return solve_patterns(model, &study->scan, recipes, first_cells, &(fr_index){0});
 }
 
 static fr_status build_patterns(fr_model *model, const fr_model *earlier, fr_study *study)
@@ -119,6 +149,7 @@ static fr_status build_patterns(fr_model *model, const fr_model *earlier, fr_stu
     fr_recipe recipes[FR_MAX_PHASES];
     fr_phase first_alike[FR_MAX_PHASES] = {0};
     FR_TRY(fr_recipes_read(recipes, study));
+    fr_recipes_warn(study);
     find_alike(recipes, fr_study_phases(study), first_alike);
     const fr_index most =
         fr_min(mesh->cells.count, mesh->shape_count * mesh->parts * fr_study_phases(study));
@@ -127,36 +158,26 @@ static fr_status build_patterns(fr_model *model, const fr_model *earlier, fr_stu
         !FR_NEW(model->cell_pattern, mesh->cells.count))
         return FR_NO_MEMORY;
     FR_TRY(find_patterns(model, first_alike, first_cells));
-    FR_TRY(fr_study_check_memory(study, "the patterns", pattern_bytes(model)));
+    FR_TRY(fr_study_check_memory(study, "the patterns", fr_model_matrix_bytes(model)));
     FR_TRY(fr_model_lay_out(model));
     FR_OWNED(fr_table_free) fr_table solved = {0};
     FR_TRY(index_patterns(&solved, &earlier->mesh, first_alike));
-    fr_id failed = FR_ID_MAX;
-    fr_index replacements = 0;
-    /* Cut cells are cheap, and neighbours in memory should fall to one thread. */
-    const int at_once = (int)fr_min(1 + model->pattern_count / 1024, 512);
-#pragma omp parallel for schedule(dynamic, at_once) reduction(min : failed) reduction(+ : replacements)
     for (fr_index pattern = 0; pattern < model->pattern_count; pattern++) {
         const fr_id cell = first_cells[pattern];
         const uint64_t key =
             pattern_key(mesh->cell_shape[cell], first_alike[mesh->cell_phase[cell]]);
-        bool replaced = false;
-        if (cell % patterns_in(mesh, cell) == 0 && cell < failed &&
-            !copy_pattern(model, pattern, earlier, fr_table_find(&solved, key)) &&
-            solve_cell(model, &study->scan, recipes, cell, &replaced) != FR_OK)
-            failed = cell;
-        replacements += replaced;
+        if (cell % patterns_in(mesh, cell) != 0 ||
+            copy_pattern(model, pattern, earlier, fr_table_find(&solved, key)))
+            first_cells[pattern] = FR_NONE;
     }
-    if (replacements > 0 && failed == FR_ID_MAX)
+    fr_index replaced = 0;
+    FR_TRY(solve_patterns(model, &study->scan, recipes, first_cells, &replaced));
+    if (replaced > 0)
         fr_study_note(study, FR_NOTE,
                       "%ld of %ld patterns use ddpfem, since their cells have short edges or are "
                       "far from convex",
-                      (long)replacements, (long)model->pattern_count);
-    if (failed == FR_ID_MAX)
-        return FR_OK;
-    /* Messages belong to a thread, so this one repeats the failure. */
-    FR_TRY(solve_cell(model, &study->scan, recipes, failed, &(bool){false}));
-    return fr_memory_failure();
+                      (long)replaced, (long)model->pattern_count);
+    return FR_OK;
 }
 
 /* Parts repeat a cell's rows, while the whole cells are still held. */

@@ -37,7 +37,7 @@ bool fr_phase_takes_mean_dilatation(const fr_study *study, const fr_section *pha
            fr_section_has(phase, "yield");
 }
 
-fr_status fr_recipes_read(fr_recipe recipes[FR_MAX_PHASES], fr_study *study)
+fr_status fr_recipes_read(fr_recipe recipes[FR_MAX_PHASES], const fr_study *study)
 {
     const fr_element element = fr_element_of(study);
     if (rule_of(study) == AS_MEAN && !is_polyhedral(element))
@@ -48,17 +48,30 @@ fr_status fr_recipes_read(fr_recipe recipes[FR_MAX_PHASES], fr_study *study)
                          "nothing locks\nleave it out, or set plane = strain");
     FR_EACH_SECTION (phase, &study->settings, "phase") {
         FR_TRY(fr_section_require(phase, "poisson"));
-        const fr_recipe recipe = {element, fr_plane_of(study),
-                                  fr_section_number(phase, "poisson", 0),
-                                  fr_phase_takes_mean_dilatation(study, phase)};
-        if (recipe.poisson >= LOCKING && can_lock(study) && !is_polyhedral(element))
+        *recipes++ =
+            (fr_recipe){element, fr_plane_of(study), fr_section_number(phase, "poisson", 0),
+                        fr_phase_takes_mean_dilatation(study, phase)};
+    }
+    return FR_OK;
+}
+
+void fr_recipes_warn(fr_study *study)
+{
+    FR_EACH_SECTION (phase, &study->settings, "phase") {
+        if (fr_section_number(phase, "poisson", 0) < LOCKING || !can_lock(study) ||
+            fr_phase_takes_mean_dilatation(study, phase))
+            continue;
+        if (is_polyhedral(fr_element_of(study)))
+            fr_study_note(study, FR_WARNING,
+                          "%s is nearly incompressible, and cells with dilatation = point may then "
+                          "be too stiff",
+                          phase->title);
+        else
             fr_study_note(study, FR_WARNING,
                           "%s is nearly incompressible, and scaled boundary cells may then be too "
                           "stiff; [mesh] element = vetfem or ddpfem does not lock",
                           phase->title);
-        *recipes++ = recipe;
     }
-    return FR_OK;
 }
 
 fr_status fr_recipe_apply(const fr_recipe *recipe, const fr_shape *shape, const fr_scan *scan,

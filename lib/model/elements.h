@@ -16,8 +16,10 @@ typedef struct {
 /* Whether each point of the phase's cells takes the cell's mean change of volume. */
 bool fr_phase_takes_mean_dilatation(const fr_study *study, const fr_section *phase);
 
-/* One for each phase. Refuses a dilatation that the element lacks, and warns of locking. */
-fr_status fr_recipes_read(fr_recipe recipes[FR_MAX_PHASES], fr_study *study);
+/* One for each phase. Refuses a dilatation that the element lacks. */
+fr_status fr_recipes_read(fr_recipe recipes[FR_MAX_PHASES], const fr_study *study);
+
+void fr_recipes_warn(fr_study *study);
 
 /* Fills a pattern for each part; `parts` is 1 unless the shape is a box. Sets `replaced` if
  * DDPFEM stood in for the recipe's element. May run on many threads. */

@@ -1,52 +1,7 @@
 #include "model/model.h"
 
 #include "base/memory.h"
-
-#include <math.h>
-
-typedef struct {
-    fr_index stiffness;
-    fr_index strain;
-} array_sizes;
-
-static int pattern_unknowns(const fr_model *model, fr_index pattern)
-{
-    if (model->mesh.covers != NULL)
-        return model->pattern_nodes[pattern] * model->mesh.dimension;
-    return model->mesh.shapes[model->pattern_shape[pattern]].node_count * model->mesh.dimension;
-}
-
-static void add_pattern_size(array_sizes *sizes, const fr_model *model, fr_index pattern)
-{
-    const fr_index unknowns = pattern_unknowns(model, pattern);
-    sizes->stiffness += unknowns * unknowns;
-    sizes->strain += unknowns * fr_tensor_size(model->mesh.dimension);
-}
-
-static array_sizes total_sizes(const fr_model *model)
-{
-    array_sizes sizes = {0};
-    for (fr_index pattern = 0; pattern < model->pattern_count; pattern++)
-        add_pattern_size(&sizes, model, pattern);
-    return sizes;
-}
-
-fr_status fr_model_lay_out(fr_model *model)
-{
-    const array_sizes total = total_sizes(model);
-    if (!FR_NEW(model->patterns, model->pattern_count) ||
-        (model->stiffnesses == NULL && !FR_NEW(model->stiffnesses, total.stiffness)) ||
-        (model->strains == NULL && !FR_NEW(model->strains, total.strain)))
-        return FR_NO_MEMORY;
-    array_sizes done = {0};
-    for (fr_index pattern = 0; pattern < model->pattern_count; pattern++) {
-        model->patterns[pattern] =
-            (fr_pattern){pattern_unknowns(model, pattern), model->stiffnesses + done.stiffness,
-                         model->strains + done.strain};
-        add_pattern_size(&done, model, pattern);
-    }
-    return FR_OK;
-}
+#include "model/matrices.h"
 
 void fr_model_stiffness(const fr_model *model, fr_index cell, double *stiffness)
 {
@@ -93,21 +48,6 @@ void fr_model_strain(const fr_model *model, fr_index cell, const double *displac
     fr_frame_turn_tensor(model->mesh.cell_frame[cell], own, strain);
 }
 
-/* On covers a point need not strain all its unknowns. */
-static bool is_stiffness(const fr_pattern *pattern, bool covered)
-{
-    const int n = pattern->unknowns;
-    bool valid = true;
-    for (int i = 0; i < n; i++) {
-        const double diagonal = pattern->stiffness[i * n + i];
-        valid &= diagonal > 0 || covered;
-        for (int j = 0; j < i; j++)
-            valid &= fabs(pattern->stiffness[i * n + j] - pattern->stiffness[j * n + i]) <=
-                     1e-9 * fabs(diagonal);
-    }
-    return valid;
-}
-
 static fr_status take_cell_patterns(fr_model *model, fr_bundle *bundle)
 {
     fr_mesh *mesh = &model->mesh;
@@ -128,21 +68,12 @@ fr_status fr_model_take(fr_model *model, const fr_study *study, fr_bundle *bundl
     FR_TRY(fr_mesh_take(mesh, study, bundle, true));
     FR_TRY(mesh->covers != NULL ? fr_model_take_points(model, study, bundle)
                                 : take_cell_patterns(model, bundle));
-    array_sizes sizes = total_sizes(model);
-    FR_TRY(fr_bundle_take(bundle, "pattern.stiffness", FR_F64, &sizes.stiffness, 1,
-                          &model->stiffnesses));
-    FR_TRY(fr_bundle_take(bundle, "pattern.strain", FR_F64, &sizes.strain, 1, &model->strains));
-    FR_TRY(fr_model_lay_out(model));
-    for (fr_index pattern = 0; pattern < model->pattern_count; pattern++)
-        if (!is_stiffness(&model->patterns[pattern], mesh->covers != NULL))
-            return FR_INVALID(bundle, "the stiffness of pattern %ld is not symmetric and positive",
-                              (long)pattern);
+    FR_TRY(fr_model_take_matrices(model, study, bundle));
     return fr_weights_take(&model->weights, study, bundle);
 }
 
 fr_status fr_model_write_arrays(const fr_model *model, const fr_writer *writer)
 {
-    const array_sizes sizes = total_sizes(model);
     FR_TRY(fr_mesh_write_arrays(&model->mesh, writer));
     if (model->mesh.covers != NULL) {
         fr_model_write_points(model, writer);
@@ -151,8 +82,7 @@ fr_status fr_model_write_arrays(const fr_model *model, const fr_writer *writer)
         fr_writer_numbers(writer, "pattern.shape", FR_I32, model->pattern_count, 1,
                           model->pattern_shape);
     }
-    fr_writer_numbers(writer, "pattern.stiffness", FR_F64, sizes.stiffness, 1, model->stiffnesses);
-    fr_writer_numbers(writer, "pattern.strain", FR_F64, sizes.strain, 1, model->strains);
+    FR_TRY(fr_model_write_matrices(model, writer));
     if (model->mesh.covers == NULL)
         fr_writer_numbers(writer, "cell.pattern", FR_I32, model->mesh.cells.count, 1,
                           model->cell_pattern);

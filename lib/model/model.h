@@ -24,6 +24,7 @@ typedef struct {
     double *stiffnesses;  /* of all patterns in turn */
     double *strains;
     fr_id *cell_pattern;
+    bool repeatable; /* its patterns follow from its settings, and no other program made them */
     fr_weights weights;
 } fr_model;
 
@@ -32,6 +33,9 @@ fr_status fr_model_assemble(fr_model *model, fr_study *study);
 
 /* The same for a mesh from fr_mesh_rebuild. It copies the patterns that the earlier model has. */
 fr_status fr_model_reassemble(fr_model *model, const fr_model *earlier, fr_study *study);
+
+/* Computes the patterns of the shapes that are no boxes, in a model that is laid out. */
+fr_status fr_model_restore(fr_model *model, const fr_study *study);
 
 /* Points each pattern at its place in the model's arrays, and allocates those that are missing. */
 fr_status fr_model_lay_out(fr_model *model);
