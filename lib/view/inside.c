@@ -199,3 +199,16 @@ void fr_scene_at(const fr_scene *scene, fr_quantity quantity, fr_index cell, con
     else
         memcpy(values, quantity == FR_OF_STRAIN ? spot.strain : spot.stress, sizeof spot.strain);
 }
+
+double fr_scene_shown(const fr_scene *scene, const fr_field *field, fr_index cell,
+                      const fr_point at)
+{
+    if (field->quantity == FR_OF_DAMAGE &&
+        fr_phase_material(&scene->materials, cell)->law == FR_LAW_NONE)
+        return NAN;
+    if (at == NULL)
+        return fr_scene_value(scene, field, cell);
+    double values[FR_TENSOR];
+    fr_scene_at(scene, field->quantity, cell, at, values);
+    return fr_field_pick(field, values);
+}

@@ -39,4 +39,8 @@ void fr_scene_interpolate(const fr_scene *scene, fr_index cell, const fr_point a
 void fr_scene_at(const fr_scene *scene, fr_quantity quantity, fr_index cell, const fr_point at,
                  double values[FR_TENSOR]);
 
+/* A field there, or with NULL for the whole cell. The damage of what cannot damage is NaN. */
+double fr_scene_shown(const fr_scene *scene, const fr_field *field, fr_index cell,
+                      const fr_point at);
+
 #endif

@@ -51,20 +51,31 @@ fr_spot fr_spot_find(const fr_scene *scene, fr_basis *basis, const fr_point at)
     return spot;
 }
 
-double fr_spot_value(const fr_scene *scene, const fr_field *field, fr_index piece,
-                     const fr_spot *spot)
+double fr_crack_damage_at(const fr_scene *scene, fr_id crack, const fr_point at)
 {
-    const double *moved = spot->displacement;
-    switch (field->quantity) {
-    case FR_OF_DISPLACEMENT:
-        return fr_field_pick(field, (const double[FR_TENSOR]){moved[0], moved[1], moved[2]});
-    case FR_OF_STRAIN:
-        return fr_field_pick(field, spot->strain);
-    case FR_OF_STRESS:
-        return fr_field_pick(field, spot->stress);
-    default:
-        return fr_scene_value(scene, field, piece);
+    const fr_covers *covers = scene->document->model.mesh.covers;
+    double nearest = INFINITY;
+    double damage = NAN;
+    if (scene->fields == NULL || scene->fields->damage == NULL)
+        return damage;
+    for (fr_index i = 0; i < covers->joint_count; i++) {
+        if (covers->joints[i].crack != crack || covers->joints[i].kind == FR_JOINT_SPRING)
+            continue;
+        const fr_index cell = covers->piece_count + i;
+        fr_point away;
+        for (int axis = 0; axis < FR_AXES; axis++)
+            away[axis] = axis < covers->dimension
+                             ? covers->extents[cell].centre[axis] * covers->pixel[axis] - at[axis]
+                             : 0;
+        /* A point has two joints, and the one that is pressed shut shows no damage. */
+        const double square = fr_space_dot(away, away);
+        if (square <= nearest) {
+            const double own = scene->fields->damage[cell];
+            damage = square < nearest ? own : fmax(own, damage);
+            nearest = square;
+        }
     }
+    return damage;
 }
 
 int fr_arc_chords(const fr_patch *patch)

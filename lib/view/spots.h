@@ -16,9 +16,9 @@ typedef struct {
  * gets the strain and stress of a point a little way into the patch. */
 fr_spot fr_spot_find(const fr_scene *scene, fr_basis *basis, const fr_point at);
 
-/* Quantities that have one value in a piece give that. */
-double fr_spot_value(const fr_scene *scene, const fr_field *field, fr_index piece,
-                     const fr_spot *spot);
+/* That of the crack's nearest material point; NaN unless it is cohesive and the scene has damage.
+ */
+double fr_crack_damage_at(const fr_scene *scene, fr_id crack, const fr_point at);
 
 /* How many chords follow the arcs of a patch; 1 if it has none. */
 int fr_arc_chords(const fr_patch *patch);

@@ -4,9 +4,9 @@ from pathlib import Path
 import meshio
 import numpy as np
 import pytest
-from PIL import Image
 
 from covers import ELASTIC, FAMILIES, WIDE, points
+from pictures import Picture
 from support import first_stage, shell, solve
 
 BLOCK = ELASTIC + """
@@ -37,7 +37,7 @@ def volumes(grid):
 def white_within(*options):
     """The white pixels well inside a square specimen's chart."""
     shell(f"post --png out.png {' '.join(options)} out.result")
-    return (np.array(Image.open("out.png").convert("RGB"))[130:810, 150:820] == 255).all(axis=2).sum()
+    return (Picture("out.png").specimen[80:-80, 80:-80] == 255).all(axis=2).sum()
 
 
 @pytest.mark.parametrize("settings, volume", [(PLANE + HOLE, 256 - 9 * np.pi), (SOLID, 216)])

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from pictures import LIGHTNESS, Picture
 from support import BLOCK, CAVITY, NOTCHED, first_stage, shell, solve, summary
 
 approx = pytest.approx
@@ -69,16 +70,7 @@ def test_vtk_of_a_tree():
 
 
 def specimen_in(path):
-    """The lightness of the drawn specimen, cut out of the page by its colour."""
-    pixels = np.asarray(Image.open(path).convert("RGB"), int)
-    coloured = np.ptp(pixels, axis=2) > 30
-    columns = np.flatnonzero(coloured.any(0))
-    specimen, bar = np.split(columns, np.flatnonzero(np.diff(columns) > 1) + 1)
-    lightness = pixels @ [0.3, 0.59, 0.11]
-    scale = lightness[coloured[:, bar[1]], bar[1]]
-    assert scale[0] > 200 and scale[-1] < 50 and (np.diff(scale) < 1).all()
-    rows = np.flatnonzero(coloured[:, specimen].any(1))
-    return lightness[rows[0]:rows[-1] + 1, specimen[0]:specimen[-1] + 1]
+    return Picture(path).specimen @ LIGHTNESS
 
 
 def test_picture_looks_like_the_scan_and_shows_the_crack():

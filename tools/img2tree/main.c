@@ -4,7 +4,7 @@
 #include "case/doubts.h"
 #include "pipeline/fingerprint.h"
 #include "segment/placing.h"
-#include "view/preview.h"
+#include "picture/preview.h"
 
 #include <unistd.h>
 

@@ -1,4 +1,4 @@
-#include "view/preview.h"
+#include "picture/preview.h"
 
 #include "segment/regions.h"
 

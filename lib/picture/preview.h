@@ -1,6 +1,6 @@
 /* A first look at a scan and its segmentation, before any tree is built. */
-#ifndef FR_VIEW_PREVIEW_H
-#define FR_VIEW_PREVIEW_H
+#ifndef FR_PICTURE_PREVIEW_H
+#define FR_PICTURE_PREVIEW_H
 
 #include "image/histogram.h"
 #include "segment/segmentation.h"

@@ -1,5 +1,5 @@
-#include "view/canvas.h"
-#include "view/preview.h"
+#include "picture/backdrop.h"
+#include "picture/preview.h"
 
 #include <math.h>
 
@@ -19,24 +19,15 @@ static void shade_phase(const fr_canvas *canvas, const fr_study *study, fr_phase
     if (phase == FR_VOID)
         cairo_set_source_rgb(canvas->pen, 0.88, 0.88, 0.88);
     else
-        fr_canvas_shade(canvas, (phase + 1) / (fr_study_phases(study) + 0.5));
+        fr_canvas_colour(canvas, fr_shade_numbered(fr_shade_number(
+                                     fr_scale_of_phases(fr_study_phases(study)), phase)));
 }
 
 static void shade_value(const fr_canvas *canvas, const fr_preview *preview, double value)
 {
-    const fr_image *image = &preview->parts.image;
-    const double spread = preview->census.greatest / 2 - preview->census.least / 2;
-    const double grey = spread > 0 ? (value / 2 - preview->census.least / 2) / spread : 0.5;
-    if (isnan(value)) {
-        cairo_set_source_rgb(canvas->pen, 0.75, 0.85, 1);
-    } else if (image->colouring == FR_GREY) {
-        cairo_set_source_rgb(canvas->pen, grey, grey, grey);
-    } else {
-        const int32_t colour =
-            image->colouring == FR_INDEXED ? image->palette[(int)value] : (int32_t)value;
-        cairo_set_source_rgb(canvas->pen, (colour >> 16) / 255.0, (colour >> 8 & 0xFF) / 255.0,
-                             (colour & 0xFF) / 255.0);
-    }
+    const fr_range greys = {preview->census.least, preview->census.greatest};
+    fr_canvas_colour(canvas, isnan(value) ? (fr_colour){0.75, 0.85, 1}
+                                          : fr_image_colour(&preview->parts.image, greys, value));
 }
 
 static void fill(const fr_canvas *canvas, double left, double top, double width, double height)
@@ -117,7 +108,7 @@ static void draw_histogram(const fr_canvas *canvas, const fr_preview *preview,
         2 * SIDE + GAP,
         BARS,
         {histogram->low - half, fr_histogram_edge(histogram, histogram->used) - half},
-        {0, 1.05 * most * percent}};
+        .y = {0, 1.05 * most * percent}};
     for (int bin = 0; bin < histogram->used; bin++) {
         double value = fr_histogram_edge(histogram, bin) + histogram->width / 2 - half;
         const double left = round(chart.left + chart.width * bin / histogram->used);
@@ -146,11 +137,13 @@ fr_status fr_preview_draw(const fr_preview *preview, const fr_study *study, cons
     for (int side = 0; side < 2; side++)
         charts[side] =
             (fr_chart){LEFT + side * (SIDE + GAP),    TOP,        fmax(1, round(zoom * width)),
-                       fmax(1, round(zoom * height)), {0, width}, {0, height}};
+                       fmax(1, round(zoom * height)), {0, width}, .y = {0, height}};
     const double top = TOP + charts->height + BELOW;
-    FR_OWNED(fr_canvas_free) fr_canvas canvas;
-    fr_canvas_open(&canvas, LEFT + 2 * SIDE + GAP + KEY,
-                   (int)fmax(top + BARS + 64, TOP + KEY_LINE * (fr_study_phases(study) + 1)));
+    FR_OWNED(fr_canvas_free) fr_canvas canvas = {0};
+    const int page = LEFT + 2 * SIDE + GAP + KEY;
+    FR_TRY(fr_canvas_open(&canvas, page,
+                          fmax(top + BARS + 64, TOP + KEY_LINE * (fr_study_phases(study) + 1)),
+                          (fr_paper){.width = page}));
     draw_slices(&canvas, preview, study, charts, values);
     draw_key(&canvas, preview, study, LEFT + 2 * SIDE + GAP + 20);
     draw_histogram(&canvas, preview, study, top);

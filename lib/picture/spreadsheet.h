@@ -1,0 +1,22 @@
+/* The numbers of a text table, whatever its encoding, separator and decimal mark. */
+#ifndef FR_PICTURE_SPREADSHEET_H
+#define FR_PICTURE_SPREADSHEET_H
+
+#include "base/text.h"
+
+enum { FR_MOST_COLUMNS = 128, FR_HEADING_SIZE = 128 };
+
+typedef struct {
+    int columns;
+    bool numeric[FR_MOST_COLUMNS];
+    char headings[FR_MOST_COLUMNS][FR_HEADING_SIZE]; /* with a row of units below them, if any */
+    fr_index rows;  /* from the first of numbers on, without the empty ones */
+    double *values; /* owned; by rows. NaN is no number */
+} fr_spreadsheet;
+
+/* Refuses a file without two columns and two rows of numbers. */
+fr_status fr_spreadsheet_read(fr_spreadsheet *sheet, const char *path);
+
+void fr_spreadsheet_free(fr_spreadsheet *sheet);
+
+#endif

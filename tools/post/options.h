@@ -1,0 +1,55 @@
+/* The options of post, and which of them go together. */
+#ifndef FR_TOOLS_POST_OPTIONS_H
+#define FR_TOOLS_POST_OPTIONS_H
+
+#include "common/tool.h"
+
+enum {
+    /* what is printed */
+    CURVE,
+    SUMMARY,
+    LINE,
+    BINARY,
+    /* what is written to files of its own */
+    REPORT,
+    PNG,
+    SVG,
+    PLOT,
+    ANIMATION,
+    VTK,
+    TIFF,
+    ABAQUS,
+    /* how */
+    FIELD,
+    STEP,
+    SLICE,
+    CRACK,
+    SOLID,
+    LEVEL,
+    FROM,
+    MESH,
+    DEFORMED,
+    MAGNIFY,
+    OVER_SCAN,
+    SCAN,
+    ZOOM,
+    RANGE,
+    TITLE,
+    WIDTH,
+    MEASURED,
+    COLUMNS,
+    AXES,
+    LABEL,
+    SAMPLES,
+    GRID,
+    OPTION_COUNT
+};
+
+extern const fr_option options[OPTION_COUNT];
+
+bool writes_files(const fr_invocation *call);
+
+/* Refuses an option that would have no effect. */
+fr_status check_options(const fr_invocation *call);
+
+#endif
