@@ -109,7 +109,7 @@ examples: all
 	        OUT=$(abspath $(BUILD))/$$study || exit; done
 
 test: all
-	+@$(SUBMAKE) units
+	+@$(SUBMAKE) units library
 	@PYTHON=$(PYTHON) tests/run $(BUILD)
 
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all

@@ -9,9 +9,13 @@ PYTHONDIR ?= $(or $(shell $(PYTHON) -c 'import site, sys; \
 SONAME := libfractree.so.0
 ARCHIVE := fractree-$(VERSION)
 
+# Some shells leave the tilde in PREFIX=~/.local alone, and the quotes below would keep it.
+override PREFIX := $(patsubst ~/%,$(HOME)/%,$(PREFIX))
+
 .PHONY: library install uninstall dist deb
 
 library: $(BUILD)/$(SONAME)
+	@:
 
 $(BUILD)/$(SONAME): $(call objects,$(LIBRARY_SOURCES))
 	@echo "LD $@"
@@ -30,22 +34,20 @@ install: all
 	install -D -m 644 -t "$(root)/include" lib/fractree.h study/fractree.mk
 	install -D -m 644 -t "$(libraries)" $(BUILD)/$(SONAME)
 	ln -sf $(SONAME) "$(libraries)/libfractree.so"
-	@mkdir -p $(BUILD)/manuals $(BUILD)/completions
-	@printf '%s\n' "prefix=$(PREFIX)" "libdir=$(LIBDIR)" 'includedir=$${prefix}/include' '' \
+	install -d "$(libraries)/pkgconfig" "$(root)/share/man/man1" "$(completions)"
+	@umask 022; printf '%s\n' "prefix=$(PREFIX)" "libdir=$(LIBDIR)" 'includedir=$${prefix}/include' '' \
 	    'Name: Fractree' 'Description: Computes how a scanned material breaks' 'Version: $(VERSION)' \
-	    'Cflags: -I$${includedir}' 'Libs: -L$${libdir} $(run_path) -lfractree' >$(BUILD)/fractree.pc
-	install -D -m 644 -t "$(libraries)/pkgconfig" $(BUILD)/fractree.pc
-	@for tool in $(TOOLS); do $(BUILD)/bin/$$tool --manual >$(BUILD)/manuals/$$tool.1 && \
-	    $(BUILD)/bin/$$tool --completion >$(BUILD)/completions/$$tool || exit; done
-	install -D -m 644 -t "$(root)/share/man/man1" $(TOOLS:%=$(BUILD)/manuals/%.1)
-	install -D -m 644 -t "$(completions)" $(TOOLS:%=$(BUILD)/completions/%)
+	    'Cflags: -I$${includedir}' 'Libs: -L$${libdir} $(run_path) -lfractree' \
+	    >"$(libraries)/pkgconfig/fractree.pc"
+	@umask 022; for tool in $(TOOLS); do \
+	    $(BUILD)/bin/$$tool --manual >"$(root)/share/man/man1/$$tool.1" && \
+	    $(BUILD)/bin/$$tool --completion >"$(completions)/$$tool" || exit; done
 	install -D -m 644 -t "$(DESTDIR)$(PYTHONDIR)" python/fractree.py
 	install -D -m 644 -t "$(manual)" README.md LICENSE CITATION.cff
 	install -d "$(root)/share/fractree"
 	cp -R --no-preserve=mode docs formats "$(manual)"
 	cp -R examples "$(root)/share/fractree"
 	chmod -R go+rX "$(manual)" "$(root)/share/fractree"
-	@rm -r $(BUILD)/manuals $(BUILD)/completions $(BUILD)/fractree.pc
 
 uninstall:
 	rm -f $(foreach tool,$(TOOLS),"$(root)/bin/$(tool)" "$(root)/share/man/man1/$(tool).1" \
