@@ -59,7 +59,7 @@ $(BUILD)/objects/lib/%_avx512.o: WIDTH := -mavx512f -mavx512vl -mavx512dq -mavx5
     -mprefer-vector-width=512
 endif
 
-$(BUILD)/objects/%.o: %.c
+$(BUILD)/objects/%.o: %.c Makefile
 	@mkdir -p $(@D)
 	@echo "CC $<"
 	@$(CC) $(LANGUAGE) $(WARNINGS) $(INCLUDES) $(CPPFLAGS) $(CFLAGS) $(WIDTH) -MMD -MP -c $< -o $@

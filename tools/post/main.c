@@ -1,6 +1,7 @@
 #include "common/tool.h"
 
 #include "exchange/abaqus.h"
+#include "post/compare.h"
 #include "post/options.h"
 #include "show/views.h"
 
@@ -53,6 +54,8 @@ static fr_status run(fr_invocation *call)
     FR_TRY(check_options(call));
     if (call->text || given[BINARY] != NULL)
         return convert(call);
+    if (compares(call))
+        return compare_results(call);
 
     fr_views views = views_of(call);
     FR_TRY(fr_views_check(&views));
@@ -75,7 +78,7 @@ int main(int count, char **arguments)
         "post",
         "FILE",
         "Shows a tree, mesh, model or result as text, tables, pictures or a report,\n"
-        "or writes it for other programs. A plot takes several results.",
+        "or writes it for other programs. A plot or a table takes several results.",
         "  post --report scan.html scan.result\n"
         "  post --curve scan.result > curve.csv\n"
         "  post --png crack.png --over-scan scan.result\n"

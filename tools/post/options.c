@@ -11,6 +11,7 @@ const fr_option options[OPTION_COUNT] = {
     [CURVE] = {"curve", 0, NULL, .help = "print the load curve as CSV"},
     [SUMMARY] = {"summary", 0, NULL, .help = "print the key figures as JSON; the default"},
     [LINE] = {"line", 0, "X,Y[,Z]:X,Y[,Z]", .help = "print the fields along a line as CSV"},
+    [TABLE] = {"table", 0, NULL, .help = "print the key figures of each result as a row of CSV"},
     [BINARY] = {"binary", 0, NULL, .help = "write the binary form of a text twin"},
     [REPORT] = {"report", 0, "FILE", .help = "write a report as one HTML file", FR_WRITES_FILE},
     [PNG] = {"png", 0, "FILE", .help = "draw a field with its colour bar", FR_WRITES_FILE},
@@ -47,6 +48,10 @@ const fr_option options[OPTION_COUNT] = {
     [COLUMNS] = {"columns", 0, "X,Y", .help = "its two columns, by heading or by number"},
     [AXES] = {"axes", 0, "X[,Y]", .help = "the columns of --curve to plot, such as a probe"},
     [LABEL] = {"label", 0, "TEXT", .help = "the name of each curve in turn; repeatable"},
+    [DERIVE] = {"derive", 0, "NAME=FORMULA", .help = "add a column to the table; repeatable"},
+    [SHOW] = {"show", 0, "COLUMN", .help = "plot this column of the table instead of the curves"},
+    [AGAINST] = {"against", 0, "COLUMN", .help = "the column along that plot's x axis"},
+    [LOG] = {"log", 0, NULL, .help = "give that plot logarithmic axes"},
     [SAMPLES] = {"samples", 0, "N", .help = "the points of --line"},
     [GRID] = {"grid", 0, "scan|crop|model",
               .help = "for --tiff: whose voxels; the default is the whole scan's"},
@@ -79,6 +84,10 @@ static const uint64_t companions[OPTION_COUNT] = {
     [COLUMNS] = BIT(MEASURED),
     [AXES] = CURVES,
     [LABEL] = CURVES,
+    [DERIVE] = BIT(TABLE) | BIT(SHOW),
+    [SHOW] = BIT(PLOT),
+    [AGAINST] = BIT(SHOW),
+    [LOG] = BIT(SHOW),
     [SAMPLES] = BIT(LINE),
     [GRID] = BIT(TIFF),
 };
@@ -113,6 +122,20 @@ static fr_status fail_alone(int option)
     return FR_FAIL(FR_BAD_USAGE, "--%s goes with %s", options[option].name, fr_text_string(&names));
 }
 
+static fr_status check_comparison(const fr_invocation *call, uint64_t given)
+{
+    const uint64_t own = BIT(TABLE) | BIT(DERIVE) | BIT(PLOT) | BIT(SHOW) | BIT(AGAINST) |
+                         BIT(LOG) | BIT(TITLE) | BIT(WIDTH);
+    if ((given & ~own) != 0)
+        return FR_FAIL(FR_BAD_USAGE, "--%s does not go with --table or --show",
+                       options[__builtin_ctzll(given & ~own)].name);
+    if (call->changes.count > 0)
+        return FR_FAIL(FR_BAD_USAGE, "--table and --show take no settings");
+    if (call->values[PLOT] != NULL && (call->values[SHOW] == NULL || call->values[AGAINST] == NULL))
+        return FR_FAIL(FR_BAD_USAGE, "a plot of the table needs both --show and --against");
+    return FR_OK;
+}
+
 fr_status check_options(const fr_invocation *call)
 {
     const bool converts = call->text || call->values[BINARY] != NULL;
@@ -121,10 +144,12 @@ fr_status check_options(const fr_invocation *call)
         return FR_FAIL(FR_BAD_USAGE, "choose one of --curve, --summary, --line, --text and "
                                      "--binary; the last two take no other views and no settings");
     uint64_t given = given_among(call, 0, OPTION_COUNT);
-    if (call->input_count > 1 && (given_among(call, 0, FIELD) != BIT(PLOT) ||
-                                  call->output_path != NULL || call->changes.count > 0))
+    if (compares(call))
+        FR_TRY(check_comparison(call, given));
+    else if (call->input_count > 1 && (given_among(call, 0, FIELD) != BIT(PLOT) ||
+                                       call->output_path != NULL || call->changes.count > 0))
         return FR_FAIL(FR_BAD_USAGE,
-                       "several files go with --plot alone; the other views take one");
+                       "several files go with --table or --plot alone; the other views take one");
     /* A summary has a step only when it has a field. */
     if (call->values[FIELD] == NULL)
         given &= ~BIT(SUMMARY);

@@ -9,6 +9,7 @@ enum {
     CURVE,
     SUMMARY,
     LINE,
+    TABLE,
     BINARY,
     /* what is written to files of its own */
     REPORT,
@@ -40,6 +41,10 @@ enum {
     COLUMNS,
     AXES,
     LABEL,
+    DERIVE,
+    SHOW,
+    AGAINST,
+    LOG,
     SAMPLES,
     GRID,
     OPTION_COUNT
@@ -48,6 +53,11 @@ enum {
 extern const fr_option options[OPTION_COUNT];
 
 bool writes_files(const fr_invocation *call);
+
+static inline bool compares(const fr_invocation *call)
+{
+    return call->values[TABLE] != NULL || call->values[SHOW] != NULL;
+}
 
 /* Refuses an option that would have no effect. */
 fr_status check_options(const fr_invocation *call);
