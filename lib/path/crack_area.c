@@ -22,6 +22,10 @@ typedef struct {
     bool *cracked;  /* of each whole cell, at its first part */
     int grips;      /* the axis across the ends of a test, which are flanks too; or FR_NONE */
     double spacing; /* mm */
+    fr_table boxes; /* the largest cell in each; empty for a mesh written by hand */
+    double smallest; /* this and the next are sizes of boxes */
+    double largest;
+    bool has_gaps;  /* a cut cell may have taken in the solid of a box beside it */
     fr_table points;
     double (*projections)[FR_AXES];
     fr_index capacity;
@@ -31,6 +35,7 @@ static void flanks_free(flanks *state)
 {
     free(state->cracked);
     free(state->projections);
+    fr_table_free(&state->boxes);
     fr_table_free(&state->points);
 }
 
@@ -42,15 +47,77 @@ static bool is_cracked(const fr_damage *damage, fr_index cell)
     fr_material scratch;
     const fr_material *material = fr_cell_material(damage->materials, cell, &scratch);
     const double most = material->law == FR_LAW_RESIDUAL ? material->alpha : 1;
+    /* Beyond its yield stress, a plastic solid's stress no longer grows with the strain. */
+    const double yields = material->yield > 0 ? fmax(material->eps0, material->yield / material->young) : INFINITY;
+    const double strain = fmin(damage->history[cell], yields);
     return damage->damage[cell] >= FR_MAX_DAMAGE ||
-           (most > 0 &&
-            (1 - damage->damage[cell]) * damage->history[cell] <= (1 - most / 2) * material->eps0);
+           (most > 0 && (1 - damage->damage[cell]) * strain <= (1 - most / 2) * material->eps0);
 }
 
-/* `centre` is in pixels. */
+/* Of the box of this size that holds the point. */
+static uint64_t box_key(const double at[FR_AXES], double size)
+{
+    uint64_t key = fr_scramble((uint64_t)(ilogb(size) + 64));
+    for (int axis = 0; axis < FR_AXES; axis++)
+        key = fr_hash(key, (uint64_t)(int64_t)floor(at[axis] / size));
+    return key;
+}
+
+static fr_status list_boxes(flanks *state)
+{
+    const fr_mesh *mesh = state->mesh;
+    state->smallest = fr_mesh_smallest_cell(mesh);
+    state->has_gaps = mesh->covers == NULL && !fr_mesh_is_boxes(mesh);
+    for (fr_id cell = 0; !state->scan->drawn && cell < fr_mesh_solid_cells(mesh); cell += mesh->parts) {
+        double centre[FR_AXES];
+        const double size = fr_mesh_whole_box(mesh, cell, centre);
+        fr_space_add(centre, size / 2, (const double[]){1, 1, mesh->dimension == FR_AXES});
+        fr_id *own = fr_table_place(&state->boxes, box_key(centre, size));
+        if (own == NULL)
+            return FR_NO_MEMORY;
+        if (*own == FR_NONE || fr_mesh_volume(mesh, cell) > fr_mesh_volume(mesh, *own))
+            *own = cell;
+        state->largest = fmax(state->largest, size);
+    }
+    return FR_OK;
+}
+
+/* The cell whose box holds the point and is at least so large, or FR_NONE. */
+static fr_id cell_at(const flanks *state, const double at[FR_AXES], double least)
+{
+    fr_id cell = FR_NONE;
+    for (int level = 0; cell == FR_NONE && ldexp(least, level) <= state->largest; level++)
+        cell = fr_table_find(&state->boxes, box_key(at, ldexp(least, level)));
+    return cell;
+}
+
+/* A wide band wraps around notches and pores, where the solid was apart already. */
+static bool faces_void(const flanks *state, const double centre[FR_AXES], const double inwards[FR_AXES])
+{
+    int axis = 0;
+    for (int other = 1; other < FR_AXES; other++)
+        axis = fabs(inwards[other]) > fabs(inwards[axis]) ? other : axis;
+    const double step = copysign(state->smallest, inwards[axis]);
+    double at[FR_AXES] = {centre[0], centre[1], centre[2]};
+    at[axis] += step / 2;
+    for (int misses = 0; state->boxes.count > 0 && at[axis] > state->scan->solid_low[axis] &&
+                         at[axis] < state->scan->solid_high[axis]; at[axis] += step) {
+        const fr_id cell = cell_at(state, at, state->smallest);
+        misses = cell == FR_NONE ? misses + 1 : 0;
+        if (misses > state->has_gaps)
+            return true;
+        if (cell != FR_NONE && !state->cracked[cell])
+            break;
+    }
+    return false;
+}
+
+/* `centre` is in pixels, and `area` points into the band. */
 static fr_status add_flank(flanks *state, const double centre[FR_AXES], const double area[FR_AXES])
 {
     const int dimension = fr_axes(state->mesh->dimension);
+    if (faces_void(state, centre, area))
+        return FR_OK;
     for (int corner = 0; corner < 1 << dimension; corner++) {
         uint64_t key = 0;
         double weight = 1;
@@ -117,7 +184,7 @@ static fr_status visit_facet(flanks *state, fr_table *facets, const bool *near, 
         return FR_OK;
     fr_polyhedron_facet patch;
     fr_measure_patch(mesh, state->scan, nodes, count, &patch);
-    fr_space_scale(patch.normal, patch.area);
+    fr_space_scale(patch.normal, state->cracked[cell] ? -patch.area : patch.area);
     return add_flank(state, centre, patch.normal);
 }
 
@@ -176,17 +243,8 @@ static fr_status find_between_cells(flanks *state)
     return FR_OK;
 }
 
-/* Of the box of this size that holds the point. */
-static uint64_t box_key(const double at[FR_AXES], double size)
-{
-    uint64_t key = fr_scramble((uint64_t)(ilogb(size) + 64));
-    for (int axis = 0; axis < FR_AXES; axis++)
-        key = fr_hash(key, (uint64_t)(int64_t)floor(at[axis] / size));
-    return key;
-}
-
 /* Each pair is met from its smaller box, or from the lower of two equal ones. */
-static fr_status visit_box(flanks *state, const fr_table *boxes, fr_id piece, int axis, int high)
+static fr_status visit_box(flanks *state, fr_id piece, int axis, int high)
 {
     double centre[FR_AXES];
     const double size = fr_mesh_whole_box(state->mesh, piece, centre);
@@ -197,9 +255,8 @@ static fr_status visit_box(flanks *state, const fr_table *boxes, fr_id piece, in
         centre[other] += other == axis ? high * size : size / 2;
     double beyond[FR_AXES] = {centre[0], centre[1], centre[2]};
     beyond[axis] += high ? size / 2 : -size / 2;
-    fr_id other = high ? fr_table_find(boxes, box_key(beyond, size)) : FR_NONE;
-    for (int level = 1; other == FR_NONE && level <= FR_MAX_LEVEL; level++)
-        other = fr_table_find(boxes, box_key(beyond, ldexp(size, level)));
+    const fr_id other = cell_at(state, beyond, high ? size : 2 * size);
+    area[axis] *= state->cracked[piece] == high ? -1 : 1;
     const bool is_flank = other != FR_NONE ? state->cracked[other] != state->cracked[piece]
                                            : state->cracked[piece] && is_grip(state, centre);
     return is_flank ? add_flank(state, centre, area) : FR_OK;
@@ -209,19 +266,11 @@ static fr_status visit_box(flanks *state, const fr_table *boxes, fr_id piece, in
 static fr_status find_between_pieces(flanks *state)
 {
     const fr_mesh *mesh = state->mesh;
-    FR_OWNED(fr_table_free) fr_table boxes = {0};
-    for (int pass = 0; pass < 2; pass++) {
-        for (fr_id piece = 0; piece < fr_mesh_solid_cells(mesh); piece++) {
-            double corner[FR_AXES];
-            const double size = fr_mesh_whole_box(mesh, piece, corner);
-            fr_id *largest = fr_table_place(&boxes, box_key(corner, size));
-            if (largest == NULL)
-                return FR_NO_MEMORY;
-            if (*largest == FR_NONE || fr_mesh_volume(mesh, piece) > fr_mesh_volume(mesh, *largest))
-                *largest = piece;
-            for (int face = 0; pass == 1 && *largest == piece && face < 2 * mesh->dimension; face++)
-                FR_TRY(visit_box(state, &boxes, piece, face / 2, face % 2));
-        }
+    for (fr_id piece = 0; piece < fr_mesh_solid_cells(mesh); piece++) {
+        double corner[FR_AXES];
+        const double size = fr_mesh_whole_box(mesh, piece, corner);
+        for (int face = 0; face < 2 * mesh->dimension && cell_at(state, corner, size) == piece; face++)
+            FR_TRY(visit_box(state, piece, face / 2, face % 2));
     }
     return FR_OK;
 }
@@ -269,11 +318,13 @@ fr_status fr_crack_area(double *area, const fr_damage *damage, const fr_study *s
     flanks state = {mesh, &study->scan, .grips = test.kind != FR_BIAXIAL ? test.axis : FR_NONE};
     if (!FR_NEW(state.cracked, mesh->cells.count))
         return FR_NO_MEMORY;
+    bool everywhere = true;
     for (fr_index cell = 0; cell < fr_mesh_solid_cells(mesh); cell += mesh->parts) {
         int count = 0;
         for (int part = 0; part < mesh->parts; part++)
             count += is_cracked(damage, cell + part);
         state.cracked[cell] = 2 * count >= mesh->parts;
+        everywhere &= state.cracked[cell];
         if (state.cracked[cell])
             state.spacing = fmax(state.spacing, mesh->cell_size[cell]);
     }
@@ -283,6 +334,7 @@ fr_status fr_crack_area(double *area, const fr_damage *damage, const fr_study *s
         return FR_OK;
     state.spacing = fmax(SPACING_CELLS * state.spacing * fr_scan_longest_pixel(&study->scan),
                          fr_length_radius(study));
+    FR_TRY(list_boxes(&state));
     FR_TRY(mesh->covers != NULL ? find_between_pieces(&state) : find_between_cells(&state));
     if (fr_team_is_several())
         FR_TRY(gather_projections(&state));
@@ -290,5 +342,7 @@ fr_status fr_crack_area(double *area, const fr_damage *damage, const fr_study *s
         *area += sqrt(fr_space_dot(state.projections[point], state.projections[point])) *
                  damage->thickness / 2;
     *area = fr_team_sum(*area);
+    if (*area == 0 && everywhere)
+        *area = FR_NONE;
     return FR_OK;
 }

@@ -100,8 +100,12 @@ static double tail_after(const fr_curve *curve, fr_index last, double slope)
     return fmax(0, fmin(stored, force * opening / 2)) + (force > 0 ? force * fmax(decay, 0) : 0);
 }
 
-static const char no_area[] =
-    "the result does not hold the crack's area: it was cut short, or is of an older version";
+static const char *why_no_area(double area)
+{
+    return isnan(area) ? "the result does not hold the crack's area: it was cut short, or is of an older version"
+           : area < 0  ? "the whole specimen has softened, and not a band of it"
+                       : NULL;
+}
 
 static void add_fracture_energy(fr_figure_list *list, const fr_document *document,
                                 const fr_figures *specimen, double area)
@@ -119,7 +123,7 @@ static void add_fracture_energy(fr_figure_list *list, const fr_document *documen
                          specimen->gauges[0].preload == 0 && specimen->slope > 0;
     const double tail = extends ? tail_after(curve, last, specimen->slope) : 0;
     const char *reason = !failed && !grows ? "the force has not fallen to a tenth of its peak"
-                         : isnan(area)     ? no_area
+                         : !(area >= 0) ? why_no_area(area)
                          : area == 0       ? "no crack has formed"
                          : !(tail < MOST_TAIL * energy)
                              ? "the force fades too slowly to tell: lower [load] failure"
@@ -159,5 +163,5 @@ void fr_figures_of_curve(fr_figure_list *list, const fr_document *document)
         add_strength(list, curve, &specimen, 1);
     const double area = area_of(document);
     add_fracture_energy(list, document, &specimen, area);
-    fr_figure_add(list, "crack_area", "Crack area", "", "mm²", area, isnan(area) ? no_area : NULL);
+    fr_figure_add(list, "crack_area", "Crack area", "", "mm²", area, why_no_area(area));
 }
