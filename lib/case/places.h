@@ -32,7 +32,7 @@ typedef struct {
 /* How many of the first places are faces between which a test's load passes. */
 static inline int fr_places_test_ends(const fr_places *places)
 {
-    return places->test_axis == FR_NONE ? 0 : places->test.kind == FR_BIAXIAL ? 4 : 2;
+    return places->test_axis == FR_NONE ? 0 : places->test.kind == FR_UNIAXIAL ? 2 : 4;
 }
 
 /* Whether the case has a test, or loads that replace it. */

@@ -189,10 +189,12 @@ static fr_status take_answers(fr_cases *cases, int component, double uniform_wor
     double(*answers)[FR_TENSOR] = cases->answers.at;
     const double work = mutual_work(cases, component);
     answers[component][component] = work > NO_ENERGY * uniform_work ? work / cases->volume : 0;
-    for (int other = 0; other < component; other++)
-        if (answers[component][component] > 0 && answers[other][other] > 0)
-            answers[other][component] = answers[component][other] =
-                mutual_work(cases, other) / cases->volume;
+    for (int other = 0; other < component; other++) {
+        const double most = sqrt(answers[component][component] * answers[other][other]);
+        const double answer = most > 0 ? mutual_work(cases, other) / cases->volume : 0;
+        answers[other][component] = answers[component][other] =
+            fabs(answer) > NO_ENERGY * most ? answer : 0;
+    }
     if (component + 1 == fr_voigt_count(cases->conditions.rim.mesh->dimension))
         return FR_OK;
     if (!FR_NEW(cases->earlier[component], unknowns_of(cases)))

@@ -105,13 +105,13 @@ static fr_status pin(fr_conditions *conditions, const fr_tiling *tilings)
 
 static fr_status refuse_unmatched(const fr_conditions *conditions, int axis)
 {
-    return FR_REFUSE(
-        "[load] test = %s needs the same facets on opposite faces, and across %c %s\n%s",
-        conditions->test.name, fr_axis_name(axis),
-        conditions->rim.scan->drawn ? "this mesh has not" : "smooth = yes cut them differently",
-        conditions->rim.scan->drawn
-            ? "make the mesh periodic and at least two cells wide, or use uniform-strain"
-            : "use smooth = no, or test = uniform-strain");
+    return FR_REFUSE("[load] test = %s needs the same facets on opposite faces, and across %c %s",
+                     conditions->test.name, fr_axis_name(axis),
+                     conditions->rim.scan->drawn
+                         ? "this mesh has not\nmake it periodic and at least two cells wide, or "
+                           "use uniform-strain"
+                         : "smooth = yes has made them differ\nif the image repeats, give img2tree "
+                           "the test too; else use smooth = no, or uniform-strain");
 }
 
 /* Only the faces of a tree's uncut cells can be made to match. */

@@ -182,6 +182,10 @@ static fr_status build(builder *state)
 {
     fr_loading *loading = state->loading;
     FR_TRY(fr_places_read(&state->places, state->study));
+    if (state->places.test.kind >= FR_PERIODIC)
+        return FR_REFUSE("[load] test = %s is a set of load cases, and this needs one load\n"
+                         "give another test",
+                         state->places.test.name);
     loading->test_axis = state->places.test_axis;
     if (!FR_NEW(loading->held.axes, state->mesh->node_count) ||
         !FR_NEW(loading->probes, fr_settings_count(&state->study->settings, "probe")))

@@ -213,6 +213,8 @@ static fr_status choose(fr_pieces *pieces, const piece_facts *facts, const fr_pl
         anchors += places->items[i].role == FR_HOLDS || places->items[i].role == FR_MOVES;
         needed += places->items[i].role != FR_PROBES && needed < 2;
     }
+    /* A piece that misses one of the four faces of a shear test could turn freely. */
+    needed = places->test.kind == FR_SHEAR ? fr_places_test_ends(places) : needed;
     const bool tensor = places->test.kind >= FR_PERIODIC;
     if (anchors == 0 && !tensor)
         return FR_REFUSE("nothing holds the specimen\nadd a [fix] section");
@@ -229,6 +231,11 @@ static fr_status choose(fr_pieces *pieces, const piece_facts *facts, const fr_pl
     if (counts[true] == 0 && tensor)
         return FR_REFUSE("no solid reaches the image's faces, which [load] test = %s loads\n"
                          "crop the image to a box within the material",
+                         places->test.name);
+    if (counts[true] == 0 && places->test.kind == FR_SHEAR)
+        return FR_REFUSE("no piece of solid reaches all four faces of [load] test = %s, so there "
+                         "is no load path\n"
+                         "crop to a box within the material, or shear it with a [fix] and a [move]",
                          places->test.name);
     if (counts[true] == 0)
         return fail_no_path(facts, pieces->cells.count, places, study);

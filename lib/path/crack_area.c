@@ -19,13 +19,13 @@
 typedef struct {
     const fr_mesh *mesh;
     const fr_scan *scan;
-    bool *cracked;  /* of each whole cell, at its first part */
-    int grips;      /* the axis across the ends of a test, which are flanks too; or FR_NONE */
-    double spacing; /* mm */
-    fr_table boxes; /* the largest cell in each; empty for a mesh written by hand */
+    bool *cracked;   /* of each whole cell, at its first part */
+    int grips;       /* the axis across the ends of a test, which are flanks too; or FR_NONE */
+    double spacing;  /* mm */
+    fr_table boxes;  /* the largest cell in each; empty for a mesh written by hand */
     double smallest; /* this and the next are sizes of boxes */
     double largest;
-    bool has_gaps;  /* a cut cell may have taken in the solid of a box beside it */
+    bool has_gaps; /* a cut cell may have taken in the solid of a box beside it */
     fr_table points;
     double (*projections)[FR_AXES];
     fr_index capacity;
@@ -48,7 +48,8 @@ static bool is_cracked(const fr_damage *damage, fr_index cell)
     const fr_material *material = fr_cell_material(damage->materials, cell, &scratch);
     const double most = material->law == FR_LAW_RESIDUAL ? material->alpha : 1;
     /* Beyond its yield stress, a plastic solid's stress no longer grows with the strain. */
-    const double yields = material->yield > 0 ? fmax(material->eps0, material->yield / material->young) : INFINITY;
+    const double yields =
+        material->yield > 0 ? fmax(material->eps0, material->yield / material->young) : INFINITY;
     const double strain = fmin(damage->history[cell], yields);
     return damage->damage[cell] >= FR_MAX_DAMAGE ||
            (most > 0 && (1 - damage->damage[cell]) * strain <= (1 - most / 2) * material->eps0);
@@ -68,7 +69,8 @@ static fr_status list_boxes(flanks *state)
     const fr_mesh *mesh = state->mesh;
     state->smallest = fr_mesh_smallest_cell(mesh);
     state->has_gaps = mesh->covers == NULL && !fr_mesh_is_boxes(mesh);
-    for (fr_id cell = 0; !state->scan->drawn && cell < fr_mesh_solid_cells(mesh); cell += mesh->parts) {
+    for (fr_id cell = 0; !state->scan->drawn && cell < fr_mesh_solid_cells(mesh);
+         cell += mesh->parts) {
         double centre[FR_AXES];
         const double size = fr_mesh_whole_box(mesh, cell, centre);
         fr_space_add(centre, size / 2, (const double[]){1, 1, mesh->dimension == FR_AXES});
@@ -92,7 +94,8 @@ static fr_id cell_at(const flanks *state, const double at[FR_AXES], double least
 }
 
 /* A wide band wraps around notches and pores, where the solid was apart already. */
-static bool faces_void(const flanks *state, const double centre[FR_AXES], const double inwards[FR_AXES])
+static bool faces_void(const flanks *state, const double centre[FR_AXES],
+                       const double inwards[FR_AXES])
 {
     int axis = 0;
     for (int other = 1; other < FR_AXES; other++)
@@ -101,7 +104,8 @@ static bool faces_void(const flanks *state, const double centre[FR_AXES], const 
     double at[FR_AXES] = {centre[0], centre[1], centre[2]};
     at[axis] += step / 2;
     for (int misses = 0; state->boxes.count > 0 && at[axis] > state->scan->solid_low[axis] &&
-                         at[axis] < state->scan->solid_high[axis]; at[axis] += step) {
+                         at[axis] < state->scan->solid_high[axis];
+         at[axis] += step) {
         const fr_id cell = cell_at(state, at, state->smallest);
         misses = cell == FR_NONE ? misses + 1 : 0;
         if (misses > state->has_gaps)
@@ -269,7 +273,8 @@ static fr_status find_between_pieces(flanks *state)
     for (fr_id piece = 0; piece < fr_mesh_solid_cells(mesh); piece++) {
         double corner[FR_AXES];
         const double size = fr_mesh_whole_box(mesh, piece, corner);
-        for (int face = 0; face < 2 * mesh->dimension && cell_at(state, corner, size) == piece; face++)
+        for (int face = 0; face < 2 * mesh->dimension && cell_at(state, corner, size) == piece;
+             face++)
             FR_TRY(visit_box(state, piece, face / 2, face % 2));
     }
     return FR_OK;

@@ -4,7 +4,8 @@
 
 #include "path/damage.h"
 
-/* In mm^2, of the last accepted step. It is -1 if all is cracked and there is no band to measure. Damage must be possible. */
+/* In mm^2, of the last accepted step. It is -1 if all is cracked and there is no band to measure.
+ * Damage must be possible. */
 fr_status fr_crack_area(double *area, const fr_damage *damage, const fr_study *study);
 
 #endif

@@ -126,8 +126,11 @@ static fr_status build(fr_tree *tree, fr_segmentation *parts, fr_study *study)
 
     const fr_section *section = fr_study_section(study, "tree");
     fr_scan *scan = &study->scan;
-    fr_merge_rules rules = {
-        .dimension = scan->dimension, .places = &places, .surface = &tree->surface};
+    fr_merge_rules rules = {.dimension = scan->dimension,
+                            .places = &places,
+                            .surface = &tree->surface,
+                            .fine_frame =
+                                fr_study_is_smooth(study) && fr_asks_for_tensor(&study->settings)};
     if (fr_section_has(section, "tolerance")) {
         const double range = scan->values[1] - scan->values[0] + parts->map.whole;
         const double spread = fr_section_number(section, "tolerance", 0) * range;

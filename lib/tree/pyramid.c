@@ -194,6 +194,9 @@ static bool is_cut(const pyramid *all, int level, const fr_index box[FR_AXES])
     const fr_merge_rules *rules = all->rules;
     const double corner[FR_AXES] = {(double)(box[0] << level), (double)(box[1] << level),
                                     (double)(box[2] << level)};
+    for (int axis = 0; rules->fine_frame && axis < fr_axes(rules->dimension); axis++)
+        if (box[axis] == 0 || (box[axis] + 1) << level >= all->map->size[axis])
+            return true;
     for (fr_index i = 0; i < rules->places->count; i++)
         if (fr_place_cuts(&rules->places->items[i], corner, 1 << level, rules->dimension))
             return true;
@@ -209,7 +212,8 @@ static void merge_row(const pyramid *all, int level, fr_index y, fr_index z)
     rows_below(all, level, y, z, rows);
     find_common(boxes->states + first, rows, width);
     const surroundings near = rows_around(all, level, y, z);
-    const bool placed = 1 << level > all->rules->surface->step && meets_places(all, level, y, z);
+    const bool placed = 1 << level > all->rules->surface->step &&
+                        (all->rules->fine_frame || meets_places(all, level, y, z));
     for (fr_index x = 0; x < boxes->size[0]; x++) {
         const fr_index box[FR_AXES] = {x, y, z};
         const fr_phase common = boxes->states[first + x];

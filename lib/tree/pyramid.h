@@ -15,6 +15,7 @@ typedef struct {
     double tolerance;           /* the spread of grey that a cell may then hold */
     bool keeps_void;            /* no cell may then hold void, and no solid may vanish */
     const fr_surface *surface;  /* cells at its moving nodes are one step wide, and none is less */
+    bool fine_frame;            /* so are those in the image's faces, which then match each other */
 } fr_merge_rules;
 
 /* The leaves come in Morton order. */

@@ -102,7 +102,8 @@ static double tail_after(const fr_curve *curve, fr_index last, double slope)
 
 static const char *why_no_area(double area)
 {
-    return isnan(area) ? "the result does not hold the crack's area: it was cut short, or is of an older version"
+    return isnan(area) ? "the result does not hold the crack's area: it was cut short, or is of an "
+                         "older version"
            : area < 0  ? "the whole specimen has softened, and not a band of it"
                        : NULL;
 }
@@ -123,7 +124,7 @@ static void add_fracture_energy(fr_figure_list *list, const fr_document *documen
                          specimen->gauges[0].preload == 0 && specimen->slope > 0;
     const double tail = extends ? tail_after(curve, last, specimen->slope) : 0;
     const char *reason = !failed && !grows ? "the force has not fallen to a tenth of its peak"
-                         : !(area >= 0) ? why_no_area(area)
+                         : !(area >= 0)    ? why_no_area(area)
                          : area == 0       ? "no crack has formed"
                          : !(tail < MOST_TAIL * energy)
                              ? "the force fades too slowly to tell: lower [load] failure"

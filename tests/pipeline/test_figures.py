@@ -194,3 +194,21 @@ def test_a_growing_crack_takes_its_toughness():
                    "growth.step=0.5", "growth.steps=2")
     assert [said["crack_area"], said["fracture_energy"]] == pytest.approx([2, 25 / 1000])
     assert said["dissipation_shares"] == {"solid": 1, "[crack edge]": 0}
+
+
+@large
+def test_a_band_around_a_pore_has_the_area_of_the_solid_that_broke():
+    said = figures(BAR, "image.size=32 24", "shape.hole.box=x=15..17 y=8..16", "shape.hole.phase=void",
+                   "nonlocal.weight=bell", "nonlocal.radius=4", "load.failure=0.01")
+    assert said["crack_area"] == pytest.approx(2 * 16, rel=0.08)
+
+
+def test_a_specimen_that_softens_all_over_has_no_crack_area():
+    said = figures(BAR, "image.size=2 2", "load.test=biaxial-xy", "nonlocal.weight=bell", "nonlocal.radius=8")
+    assert said["crack_area"] is None and said["fracture_energy"] is None
+
+
+def test_a_plastic_bar_cracks_when_damage_has_halved_its_yield_stress():
+    case = BAR.replace("strength = 3\nfracture_energy = 0.1", "eps0 = 2e-4\nepsf = 0.01\nyield = 2\nhardening = 2000")
+    said = figures(case, "image.size=1 4")
+    assert said["crack_area"] == pytest.approx(8) and said["dissipation_shares"] == {"solid": 1}

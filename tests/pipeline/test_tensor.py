@@ -1,11 +1,12 @@
 """The effective elastic tensor."""
+import json
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from homogenise import homogenise, isotropic, laminate, pixel_stiffness
-from support import arrays, first_stage, large, refusal, shell, summary
+from support import BUILD, ROOT, arrays, first_stage, large, refusal, shell, summary
 
 CONDITIONS = ["uniform-stress", "periodic", "uniform-strain"]
 PHASES = """
@@ -194,3 +195,31 @@ def test_a_mesh_that_was_trimmed_for_another_load_is_refused():
     labels = np.ones((8, 8), int)
     labels[6, :3], labels[7, 2] = 0, 0
     assert "run tree2mesh again" in shell(f"{meshed(labels)} | solve --set load.test=periodic -o out", 1).stderr
+
+
+SMOOTH = PHASES.replace("file = scan.npy", "size = 16 16\npixel = 1\n[mesh]\nsmooth = yes\n[tree]\nmax = 4").replace(
+    "values", "; values") + "[shape inclusion]\nphase = stiff\n"
+
+
+def test_a_smooth_laminate_has_layers_that_end_within_pixels():
+    command = first_stage(SMOOTH, "shape.inclusion.box=y=1.3..4.6", "load.test=periodic")
+    expected = laminate([(1 - 3.3 / 16, laws(2)[1]), (3.3 / 16, laws(2)[2])], 1)
+    assert close(summary(f"{command} | tree2mesh | solve")["effective_tensor"], expected, 1e-5)
+
+
+def test_smooth_faces_that_differ_are_refused_unless_they_need_not_match():
+    same = ["shape.inclusion.circle=1 7 4.3", "phase.stiff.young=1000", "phase.stiff.poisson=0.3"]
+    assert "smooth = yes" in refusal(SMOOTH, *same, "load.test=periodic")
+    for conditions in ("uniform-strain", "uniform-stress"):
+        command = first_stage(SMOOTH, *same, f"load.test={conditions}")
+        assert close(summary(f"{command} | tree2mesh | solve")["effective_tensor"], laws(2)[1])
+
+
+@large
+def test_the_example_has_rayleighs_shear_modulus():
+    shell(f"env -u MAKEFLAGS make -C {ROOT}/examples/fibres BIN={BUILD}/bin OUT=$PWD")
+    lower, periodic, upper = (json.loads(Path(f"{name}.json").read_text())["shear_xz"] for name in CONDITIONS)
+    matrix, fibre = 3000 / 2.7, 72000 / 2.44
+    contrast = (fibre - matrix) / (fibre + matrix)
+    rayleigh = matrix * (1 + 2 * contrast * 0.4 / (1 - contrast * 0.4 - 0.3058 * contrast ** 2 * 0.4 ** 4))
+    assert periodic == pytest.approx(rayleigh, rel=0.005) and lower < periodic < upper
