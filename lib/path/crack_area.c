@@ -11,6 +11,7 @@
 #include "case/test.h"
 #include "loading/selection.h"
 #include "material/length.h"
+#include "path/band.h"
 
 #include <math.h>
 
@@ -19,13 +20,10 @@
 typedef struct {
     const fr_mesh *mesh;
     const fr_scan *scan;
-    bool *cracked;   /* of each whole cell, at its first part */
-    int grips;       /* the axis across the ends of a test, which are flanks too; or FR_NONE */
-    double spacing;  /* mm */
-    fr_table boxes;  /* the largest cell in each; empty for a mesh written by hand */
-    double smallest; /* this and the next are sizes of boxes */
-    double largest;
-    bool has_gaps; /* a cut cell may have taken in the solid of a box beside it */
+    bool *cracked;  /* of each whole cell, at its first part */
+    int grips;      /* the axis across the ends of a test, which are flanks too; or FR_NONE */
+    double spacing; /* mm */
+    fr_band band;
     fr_table points;
     double (*projections)[FR_AXES];
     fr_index capacity;
@@ -35,7 +33,7 @@ static void flanks_free(flanks *state)
 {
     free(state->cracked);
     free(state->projections);
-    fr_table_free(&state->boxes);
+    fr_table_free(&state->band.boxes);
     fr_table_free(&state->points);
 }
 
@@ -55,72 +53,11 @@ static bool is_cracked(const fr_damage *damage, fr_index cell)
            (most > 0 && (1 - damage->damage[cell]) * strain <= (1 - most / 2) * material->eps0);
 }
 
-/* Of the box of this size that holds the point. */
-static uint64_t box_key(const double at[FR_AXES], double size)
-{
-    uint64_t key = fr_scramble((uint64_t)(ilogb(size) + 64));
-    for (int axis = 0; axis < FR_AXES; axis++)
-        key = fr_hash(key, (uint64_t)(int64_t)floor(at[axis] / size));
-    return key;
-}
-
-static fr_status list_boxes(flanks *state)
-{
-    const fr_mesh *mesh = state->mesh;
-    state->smallest = fr_mesh_smallest_cell(mesh);
-    state->has_gaps = mesh->covers == NULL && !fr_mesh_is_boxes(mesh);
-    for (fr_id cell = 0; !state->scan->drawn && cell < fr_mesh_solid_cells(mesh);
-         cell += mesh->parts) {
-        double centre[FR_AXES];
-        const double size = fr_mesh_whole_box(mesh, cell, centre);
-        fr_space_add(centre, size / 2, (const double[]){1, 1, mesh->dimension == FR_AXES});
-        fr_id *own = fr_table_place(&state->boxes, box_key(centre, size));
-        if (own == NULL)
-            return FR_NO_MEMORY;
-        if (*own == FR_NONE || fr_mesh_volume(mesh, cell) > fr_mesh_volume(mesh, *own))
-            *own = cell;
-        state->largest = fmax(state->largest, size);
-    }
-    return FR_OK;
-}
-
-/* The cell whose box holds the point and is at least so large, or FR_NONE. */
-static fr_id cell_at(const flanks *state, const double at[FR_AXES], double least)
-{
-    fr_id cell = FR_NONE;
-    for (int level = 0; cell == FR_NONE && ldexp(least, level) <= state->largest; level++)
-        cell = fr_table_find(&state->boxes, box_key(at, ldexp(least, level)));
-    return cell;
-}
-
-/* A wide band wraps around notches and pores, where the solid was apart already. */
-static bool faces_void(const flanks *state, const double centre[FR_AXES],
-                       const double inwards[FR_AXES])
-{
-    int axis = 0;
-    for (int other = 1; other < FR_AXES; other++)
-        axis = fabs(inwards[other]) > fabs(inwards[axis]) ? other : axis;
-    const double step = copysign(state->smallest, inwards[axis]);
-    double at[FR_AXES] = {centre[0], centre[1], centre[2]};
-    at[axis] += step / 2;
-    for (int misses = 0; state->boxes.count > 0 && at[axis] > state->scan->solid_low[axis] &&
-                         at[axis] < state->scan->solid_high[axis];
-         at[axis] += step) {
-        const fr_id cell = cell_at(state, at, state->smallest);
-        misses = cell == FR_NONE ? misses + 1 : 0;
-        if (misses > state->has_gaps)
-            return true;
-        if (cell != FR_NONE && !state->cracked[cell])
-            break;
-    }
-    return false;
-}
-
 /* `centre` is in pixels, and `area` points into the band. */
 static fr_status add_flank(flanks *state, const double centre[FR_AXES], const double area[FR_AXES])
 {
     const int dimension = fr_axes(state->mesh->dimension);
-    if (faces_void(state, centre, area))
+    if (fr_band_faces_void(&state->band, centre, area))
         return FR_OK;
     for (int corner = 0; corner < 1 << dimension; corner++) {
         uint64_t key = 0;
@@ -259,7 +196,7 @@ static fr_status visit_box(flanks *state, fr_id piece, int axis, int high)
         centre[other] += other == axis ? high * size : size / 2;
     double beyond[FR_AXES] = {centre[0], centre[1], centre[2]};
     beyond[axis] += high ? size / 2 : -size / 2;
-    const fr_id other = cell_at(state, beyond, high ? size : 2 * size);
+    const fr_id other = fr_band_cell_at(&state->band, beyond, high ? size : 2 * size);
     area[axis] *= state->cracked[piece] == high ? -1 : 1;
     const bool is_flank = other != FR_NONE ? state->cracked[other] != state->cracked[piece]
                                            : state->cracked[piece] && is_grip(state, centre);
@@ -273,7 +210,8 @@ static fr_status find_between_pieces(flanks *state)
     for (fr_id piece = 0; piece < fr_mesh_solid_cells(mesh); piece++) {
         double corner[FR_AXES];
         const double size = fr_mesh_whole_box(mesh, piece, corner);
-        for (int face = 0; face < 2 * mesh->dimension && cell_at(state, corner, size) == piece;
+        for (int face = 0;
+             face < 2 * mesh->dimension && fr_band_cell_at(&state->band, corner, size) == piece;
              face++)
             FR_TRY(visit_box(state, piece, face / 2, face % 2));
     }
@@ -339,7 +277,8 @@ fr_status fr_crack_area(double *area, const fr_damage *damage, const fr_study *s
         return FR_OK;
     state.spacing = fmax(SPACING_CELLS * state.spacing * fr_scan_longest_pixel(&study->scan),
                          fr_length_radius(study));
-    FR_TRY(list_boxes(&state));
+    state.band = (fr_band){mesh, &study->scan, .cracked = state.cracked};
+    FR_TRY(fr_band_map(&state.band));
     FR_TRY(mesh->covers != NULL ? find_between_pieces(&state) : find_between_cells(&state));
     if (fr_team_is_several())
         FR_TRY(gather_projections(&state));
@@ -347,7 +286,7 @@ fr_status fr_crack_area(double *area, const fr_damage *damage, const fr_study *s
         *area += sqrt(fr_space_dot(state.projections[point], state.projections[point])) *
                  damage->thickness / 2;
     *area = fr_team_sum(*area);
-    if (*area == 0 && everywhere)
+    if (!fr_team_any(!everywhere) && *area == 0)
         *area = FR_NONE;
     return FR_OK;
 }

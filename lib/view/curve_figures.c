@@ -7,6 +7,7 @@
 
 #define PAST_PEAK 0.99 /* of it */
 #define LEVEL 1e-3     /* the slope of a plateau over its secant */
+#define SKIPPED 0.05   /* of the work */
 #define FAILED 0.1     /* of the peak */
 #define MOST_TAIL 0.5  /* of the energy so far */
 
@@ -32,19 +33,28 @@ static bool dissipates(const fr_curve *curve, fr_index step)
     return dissipated_in(curve, step) > 1e-9 * fr_curve_tail(curve, step, FR_DISSIPATED);
 }
 
-/* Whether a column's size falls, or levels off, after its peak as the specimen is loaded on. */
-static bool has_passed(const fr_curve *curve, int column, fr_index peak)
+/* Whether a column falls after its peak as the specimen is loaded on. */
+static bool has_fallen(const fr_curve *curve, int column, fr_index peak)
 {
-    const double top = fr_curve_row(curve, peak)[column];
+    for (fr_index step = peak + 1; step < curve->count; step++) {
+        const double share = fr_curve_row(curve, step)[column] / fr_curve_row(curve, peak)[column];
+        const bool same_side = displacement_at(curve, step) * displacement_at(curve, peak) > 0;
+        if (dissipates(curve, step) && share < PAST_PEAK && (same_side || share > 0))
+            return true;
+    }
+    return false;
+}
+
+/* Whether it has a plateau at its peak, as in perfect plasticity. */
+static bool has_levelled(const fr_curve *curve, int column, fr_index peak)
+{
     for (fr_index step = fr_max(peak, 1); step < curve->count; step++) {
         const double value = fr_curve_row(curve, step)[column];
         const double rise = value - fr_curve_row(curve, step - 1)[column];
         const double travel = displacement_at(curve, step) - displacement_at(curve, step - 1);
-        const bool level = fabs(rise * displacement_at(curve, step)) < LEVEL * fabs(travel * value);
-        const bool same_side = displacement_at(curve, step) * displacement_at(curve, peak) > 0;
         if (dissipates(curve, step) &&
-            ((step > peak && value / top < PAST_PEAK && (same_side || value / top > 0)) ||
-             (level && fabs(value / top) >= PAST_PEAK)))
+            fabs(value / fr_curve_row(curve, peak)[column]) >= PAST_PEAK &&
+            fabs(rise * displacement_at(curve, step)) < LEVEL * fabs(travel * value))
             return true;
     }
     return false;
@@ -59,18 +69,29 @@ static fr_index peak_of(const fr_curve *curve, int column)
     return column == FR_FORCE ? curve->peak : peak;
 }
 
+static const char *why_no_strength(const fr_curve *curve, const fr_gauge *gauge, fr_index peak)
+{
+    if (gauge->column == 0)
+        return fr_figures_no_section;
+    if (isnan(gauge->preload))
+        return "a constant load acts along the axis, and not as a force on the loaded end";
+    if (has_levelled(curve, gauge->column, peak))
+        return NULL;
+    if (peak == 0 || !has_fallen(curve, gauge->column, peak))
+        return "the force has not passed a peak or reached a plateau";
+    /* The work is summed by trapezoids, so it falls short where a step cuts off the peak. */
+    if (fr_curve_tail(curve, peak, FR_STORED) + fr_curve_tail(curve, peak, FR_DISSIPATED) >
+        (1 + SKIPPED) * fr_curve_tail(curve, peak, FR_WORK))
+        return "a long step has jumped over the peak: use [load] control = auto, or more steps";
+    return NULL;
+}
+
 static void add_strength(fr_figure_list *list, const fr_curve *curve, const fr_figures *specimen,
                          int which)
 {
     const fr_gauge *gauge = &specimen->gauges[which];
     const fr_index peak = peak_of(curve, gauge->column);
-    const char *reason =
-        gauge->column == 0 ? fr_figures_no_section
-        : !isfinite(gauge->preload)
-            ? "a constant load acts along the axis, and not as a force on the loaded end"
-        : peak == 0 || !has_passed(curve, gauge->column, peak)
-            ? "the force has not passed a peak or reached a plateau"
-            : NULL;
+    const char *reason = why_no_strength(curve, gauge, peak);
     fr_figure_add(
         list, which == 0 ? "strength" : "second_strength",
         which == 0 ? "Strength" : "Strength along the second axis", "", "MPa",

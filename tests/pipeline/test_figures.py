@@ -100,6 +100,7 @@ def test_a_seam_slides_off_in_shear():
 
 def test_tests_that_do_not_fit_are_refused():
     assert "needs a 3D specimen" in refusal(BLOCK, "load.test=shear-zx")
+    assert "four faces" in refusal(BLOCK, "load.test=shear-xy", "shape.gap.box=x=1..2", "shape.gap.phase=void")
     assert "ends" in refusal(BLOCK, "load.test=biaxial-xy", "image.ends=platens")
     assert "ratio" in solve(BLOCK, "load.test=tension-x", "load.ratio=2")["said"]
     solve(BLOCK, "load.test=biaxial-xy")
@@ -144,6 +145,8 @@ def test_figures_without_a_meaning_are_null_with_a_reason():
     assert set(elastic["undefined"]) == {"strength", "fracture_energy", "dissipation_shares"}
     assert elastic["crack_area"] == 0
     assert figures(BAR, "load.to=0.003 0")["strength"] is None
+    stepped = figures(BAR, "load.control=displacement", "load.to=0.1", "load.steps=7")
+    assert stepped["strength"] is None and stepped["stiffness"] is None
     softened = figures(BAR, "load.to=0.02 0")
     assert softened["strength"] == pytest.approx(3, rel=1e-4) and softened["fracture_energy"] is None
     bent = figures(BLOCK, "fix.a.where=x=0", "fix.a.ux=0", "fix.a.uy=0", "move.b.where=x=max", "move.b.uy=-2")

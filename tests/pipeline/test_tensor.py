@@ -81,6 +81,7 @@ def test_a_laminate_gives_its_closed_form_on_a_tree_whose_faces_differ(element, 
     assert said["poisson_yx"] == pytest.approx(-compliance[0, 1] / compliance[1, 1])
 
 
+@large
 @pytest.mark.parametrize("shape, pixel", [((9, 7), (0.5, 0.8)), ((4, 3, 3), (1, 0.7, 1.2))])
 def test_a_porous_specimen_without_symmetry_agrees_with_numpy(shape, pixel):
     """Closely with the same cells, and roughly with multilinear ones, which differ in their bending modes."""
