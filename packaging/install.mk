@@ -19,7 +19,8 @@ library: $(BUILD)/$(SONAME)
 
 $(BUILD)/$(SONAME): $(call objects,$(LIBRARY_SOURCES))
 	@echo "LD $@"
-	@$(CC) -shared -fopenmp $(CFLAGS) $(LDFLAGS) -Wl,-soname,$(SONAME) $^ $(LIBRARIES) -o $@
+	@$(CC) -shared -fopenmp $(CFLAGS) $(LDFLAGS) -Wl,-soname,$(SONAME) \
+	    -Wl,--version-script=packaging/exports.map $^ $(LIBRARIES) -o $@
 
 root = $(DESTDIR)$(PREFIX)
 manual = $(root)/share/doc/fractree
