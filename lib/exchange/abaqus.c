@@ -44,8 +44,9 @@ static void write_heading(FILE *file, const fr_deck *deck, fr_study *study)
                   deck->force, deck->displacement);
     if (fabs(deck->excess) > PROMISED_AGREEMENT) {
         fr_study_note(study, FR_WARNING,
-                      "the Abaqus file's stiffness may be off by %.1f%%, since too few cells span "
-                      "the parts that bend or lie under a point load; use smaller cells",
+                      "the Abaqus file's stiffness may be off by up to %.1f%%: too few cells span "
+                      "a part that bends or lies under a point load, or a phase is nearly "
+                      "incompressible; use smaller cells",
                       100 * fabs(deck->excess));
         fr_deck_comment(file, "This file's may differ by %.1f%%", 100 * fabs(deck->excess));
     }

@@ -42,8 +42,9 @@ def crack_of(tools, result, pixel):
                for history, damage in zip(mesh.cell_data["history"], mesh.cell_data["damage"])]
     least, pixels = max(values.max() for values in opening) / 2, set()
     for block, values in zip(mesh.cells, opening):
-        corners = np.rint(mesh.points[block.data[values >= least]][:, :, :len(pixel)] / pixel).astype(int)
-        for low, high in zip(corners.min(axis=1), corners.max(axis=1)):
+        for cell in np.flatnonzero(values >= least):
+            corners = np.rint(mesh.points[np.hstack(block.data[cell]), :len(pixel)] / pixel).astype(int)
+            low, high = corners.min(axis=0), corners.max(axis=0)
             pixels.update(tuple(low + offset) for offset in np.ndindex(*(high - low)))
     return pixels
 

@@ -42,7 +42,7 @@ def test_shear_and_biaxial_tests_have_the_closed_form():
 def test_a_point_load_beside_hanging_nodes_is_all_in_the_reaction_and_within_the_warning():
     case = BLOCK + "[fix foot]\nwhere = y=min\nux = 0\nuy = 0\n[move nail]\nwhere = x=4 y=2\nuy = -1\n"
     own = solve(case, *GRADED, *PLANE, "load.to=0.01")["force"][-1]
-    bound = re.search(r"may be off by (\S+)%", shell("post --abaqus deck.inp out.result").stderr)[1]
+    bound = re.search(r"off by up to (\S+)%", shell("post --abaqus deck.inp out.result").stderr)[1]
     printed = run_deck()
     assert printed["FIX_FOOT"][1] == approx(-printed["MOVE_NAIL"][1], rel=1e-6)
     assert float(bound) / 2 < 100 * (printed["FIX_FOOT"][1] / own - 1) < float(bound)
