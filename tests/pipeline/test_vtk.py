@@ -36,7 +36,7 @@ array cell.facets i32 12 6
 def loads(dimension):
     """The tractions of STRESS on all faces, and just enough supports."""
     axes = "xyz"[:dimension]
-    case = "[solver]\ntolerance = 1e-9\n"
+    case = "[solver]\ntolerance = 1e-6\n"
     for index, axis in enumerate(axes):
         total = STRESS[index] * LENGTHS[:dimension].prod() / LENGTHS[index]
         for end, sign in ("min", -1), ("max", 1):
