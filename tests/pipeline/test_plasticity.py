@@ -94,6 +94,7 @@ def test_elastic_phase_beside_a_plastic_one_leaves_residual_stress():
     assert cells["stress"][:, 1] == pytest.approx(np.where(centres[:, 0] < 0.5, 0, -150), abs=0.1)
 
 
+@large
 @pytest.mark.parametrize("element", ELEMENTS)
 @pytest.mark.parametrize("extra", ["solver.linear=direct", "solver.linear=multigrid", "phase.steel.poisson=0.4999",
                                    "load.control=displacement"])
@@ -140,7 +141,7 @@ def test_long_steps_are_warned_of():
 
 
 @pytest.mark.parametrize("element", POLYHEDRAL)
-@pytest.mark.parametrize("size", ["2 8 2", "4 8"])
+@pytest.mark.parametrize("size", [pytest.param("2 8 2", marks=large), "4 8"])
 def test_bar_at_finite_strain_has_its_load_maximum(element, size):
     strain = np.linspace(0, 0.2, 2001)
     stress = 50 * (1 + (strain / 0.1)**0.15)
@@ -176,7 +177,7 @@ def test_voided_cube(element):
     assert axial[62] == pytest.approx(1.204, abs=0.01) and transverse[62] == pytest.approx(0.9556, abs=0.003)
 
 
-@pytest.mark.parametrize("cells", [100, 200])
+@pytest.mark.parametrize("cells", [100, pytest.param(200, marks=large)])
 def test_softening_band_has_its_width_on_any_mesh(cells):
     """The gradient weight of length l gives the band (3 pi / 2 + 2) l / sqrt(2) times the law's plastic strain."""
     size = 50 / cells
@@ -223,6 +224,13 @@ def test_resumed_run_goes_on_as_a_whole_one(case, first, more):
     for name in ("displacement", "force", "max_plastic_strain", "dissipated"):
         assert resumed[name][-1] == pytest.approx(whole[name][-1], rel=2e-3)
     assert imbalance(resumed) < 0.005
+
+
+@pytest.mark.parametrize("edit, words", [("s/^array field.flow /array field.other /", "field.flow"),
+                                         ("/^array field.points/{n;s/ [^ ]*$/ -1/}", "plastic state")])
+def test_broken_plastic_state_is_refused(edit, words):
+    solve(BAR, "load.to=0.01")
+    assert words in shell(f"post --text out.result | sed '{edit}' > bad && solve --set 'load.to=0.01 0' bad", 1).stderr
 
 
 @large
