@@ -14,7 +14,7 @@ typedef struct {
     double tolerance;
     double *scales;
     fr_operator whole;
-    fr_operator tied; /* only if it is periodic */
+    fr_operator tied; /* only if the conditions tie nodes */
     fr_approximate approximate;
     bool may_factor;
     double *displacement; /* of the last case, for a strain or stress of 1 */

@@ -132,6 +132,15 @@ static fr_status check_faces(const fr_conditions *conditions)
     return FR_OK;
 }
 
+static fr_status tie(fr_conditions *conditions, const fr_model *model, const fr_tiling *tilings)
+{
+    if (!FR_NEW(conditions->tied_node, model->mesh.node_count))
+        return FR_NO_MEMORY;
+    conditions->model = &conditions->tied;
+    return fr_period_tie(&conditions->tied, conditions->tied_node, model, &conditions->rim, tilings,
+                         conditions->test.kind == FR_PERIODIC);
+}
+
 static fr_status make_periodic(fr_conditions *conditions, const fr_model *model,
                                double loaded[FR_AXES])
 {
@@ -140,10 +149,7 @@ static fr_status make_periodic(fr_conditions *conditions, const fr_model *model,
     FR_TRY(fr_period_join(&tilings, rim));
     for (fr_id piece = 0; piece < rim->piece_count; piece++)
         conditions->carries[piece] = tilings[tilings[piece].body].directions > 0;
-    if (!FR_NEW(conditions->tied_node, model->mesh.node_count))
-        return FR_NO_MEMORY;
-    FR_TRY(fr_period_tie(&conditions->tied, conditions->tied_node, model, rim, tilings));
-    conditions->model = &conditions->tied;
+    FR_TRY(tie(conditions, model, tilings));
     for (const fr_rim_facet *facet = rim->facets; facet < rim->facets + rim->count; facet++)
         if (facet->opposite != FR_NONE && conditions->carries[facet->piece])
             loaded[facet->axis] += facet->area / 2;
@@ -155,17 +161,32 @@ static fr_status make_periodic(fr_conditions *conditions, const fr_model *model,
     return pin(conditions, tilings);
 }
 
-static void hold_faces(fr_conditions *conditions, double loaded[FR_AXES])
+/* The faces make one body of all that they hold. Its pieces must share the corners at which they
+ * touch, as they may across a period, or the tensor would be no upper bound. */
+static fr_status hold_faces(fr_conditions *conditions, const fr_model *model,
+                            double loaded[FR_AXES])
 {
     const fr_rim *rim = &conditions->rim;
-    for (const fr_rim_facet *facet = rim->facets; facet < rim->facets + rim->count; facet++) {
-        fr_id nodes[FR_MAX_POLYHEDRON_NODES];
-        const int count = fr_rim_nodes(rim, facet, nodes);
-        for (int i = 0; i < count; i++)
-            hold(conditions, nodes[i], (1U << rim->mesh->dimension) - 1);
+    FR_SCOPED fr_tiling *tilings = NULL;
+    if (!FR_NEW(tilings, rim->piece_count))
+        return FR_NO_MEMORY;
+    for (fr_id piece = 0; piece < rim->piece_count; piece++)
+        tilings[piece].body = piece;
+    for (fr_index i = 0; i < rim->count; i++) {
+        const fr_rim_facet *facet = &rim->facets[i];
+        tilings[facet->piece] = (fr_tiling){rim->facets[0].piece, .directions = 2};
         conditions->carries[facet->piece] = true;
         loaded[facet->axis] += facet->area / 2;
     }
+    if (rim->piece_count > 1)
+        FR_TRY(tie(conditions, model, tilings));
+    for (fr_index i = 0; i < rim->count; i++) {
+        fr_id nodes[FR_MAX_POLYHEDRON_NODES];
+        const int count = fr_rim_nodes(rim, &rim->facets[i], nodes);
+        for (int node = 0; node < count; node++)
+            hold(conditions, nodes[node], (1U << rim->mesh->dimension) - 1);
+    }
+    return FR_OK;
 }
 
 static fr_status list_held(fr_conditions *conditions)
@@ -237,7 +258,7 @@ fr_status fr_conditions_build(fr_conditions *conditions, fr_model *model, fr_stu
         FR_TRY(fr_tractions_build(conditions, fr_study_thickness(study), loaded));
         FR_TRY(pin(conditions, NULL));
     } else {
-        hold_faces(conditions, loaded);
+        FR_TRY(hold_faces(conditions, model, loaded));
     }
     FR_TRY(list_held(conditions));
     warn(conditions, loaded, study);

@@ -13,7 +13,7 @@ typedef struct {
     fr_rim rim;
     const fr_model *model; /* whose unknowns the fluctuation has: the specimen's, or `tied` */
     fr_model tied;
-    fr_id *tied_node; /* NULL unless it is periodic */
+    fr_id *tied_node; /* NULL unless some nodes are one */
     fr_held held;     /* of the fluctuation */
     bool *carries;    /* each piece; the others stay where they are */
     /* Under uniform stress: the forces for 1 MPa of each component. None if it cannot be carried.

@@ -84,17 +84,18 @@ static void tie_facets(fr_id *sets, const fr_rim *rim, const fr_tiling *tilings)
 
 /* Within the image, cells of one piece that meet at an edge or a corner share their nodes there.
  * Those of one body must too, or the result would depend on where the period begins. */
-static fr_status tie_corners(fr_id *sets, const fr_rim *rim, const fr_tiling *tilings)
+static fr_status tie_corners(fr_id *sets, const fr_rim *rim, const fr_tiling *tilings, bool wraps)
 {
     FR_OWNED(fr_table_free) fr_table known = {0};
     /* Two nodes of a body's first piece share a place only across the faces. */
     for (int pass = 0; pass < (rim->piece_count > 1 ? 2 : 1); pass++) {
         for (fr_id node = 0; node < rim->mesh->node_count; node++) {
             const fr_id body = tilings[rim->piece_of[node]].body;
-            bool listed = body != rim->piece_of[node];
+            bool in_face = false;
             for (int axis = 0; axis < rim->mesh->dimension; axis++)
-                listed |= fr_rim_side(rim, node, axis) != FR_NONE;
-            if (tilings[body].directions < 2 || listed != (pass == 0))
+                in_face |= fr_rim_side(rim, node, axis) != FR_NONE;
+            const bool listed = in_face || body != rim->piece_of[node];
+            if (tilings[body].directions < 2 || listed != (pass == 0) || (in_face && !wraps))
                 continue;
             const uint64_t key = fr_hash(fr_rim_key(rim, node), (uint64_t)body);
             const fr_id other = fr_table_find(&known, key);
@@ -110,13 +111,14 @@ static fr_status tie_corners(fr_id *sets, const fr_rim *rim, const fr_tiling *ti
 }
 
 fr_status fr_period_tie(fr_model *tied, fr_id *tied_node, const fr_model *model, const fr_rim *rim,
-                        const fr_tiling *tilings)
+                        const fr_tiling *tilings, bool wraps)
 {
     const fr_mesh *mesh = &model->mesh;
     fr_sets_start(tied_node, mesh->node_count);
-    tie_facets(tied_node, rim, tilings);
+    if (wraps)
+        tie_facets(tied_node, rim, tilings);
     if (!rim->scan->drawn)
-        FR_TRY(tie_corners(tied_node, rim, tilings));
+        FR_TRY(tie_corners(tied_node, rim, tilings, wraps));
     *tied = *model;
     tied->mesh.node_count = fr_sets_number(tied_node, mesh->node_count);
     tied->mesh.positions = NULL;

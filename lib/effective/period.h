@@ -16,9 +16,10 @@ typedef struct {
 fr_status fr_period_join(fr_tiling **tilings, const fr_rim *rim);
 
 /* Makes a model in which each node and its images are one. It borrows all from `model` but its
- * cells' nodes and their positions. `tied_node` gets each node's new number. */
+ * cells' nodes and their positions. `tied_node` gets each node's new number. Unless it `wraps`, it
+ * joins only the pieces of a body where they touch within the image. */
 fr_status fr_period_tie(fr_model *tied, fr_id *tied_node, const fr_model *model, const fr_rim *rim,
-                        const fr_tiling *tilings);
+                        const fr_tiling *tilings, bool wraps);
 
 void fr_period_free(fr_model *tied);
 

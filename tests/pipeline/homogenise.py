@@ -44,6 +44,11 @@ def pixel_stiffness(law, pixel):
     return total
 
 
+def balance(stiffness, loads):
+    """Faint springs stop the rigid motions, on which the loads do no work."""
+    return np.linalg.solve(stiffness + 1e-13 * stiffness.max() * np.eye(len(stiffness)), loads)
+
+
 def homogenise(labels, cells, pixel, conditions):
     """`labels` is indexed by x, y and z. 0 is void, and the solid must be one piece. `cells` has their matrices."""
     dimension, size = labels.ndim, np.array(labels.shape)
@@ -65,7 +70,7 @@ def homogenise(labels, cells, pixel, conditions):
                     node = at + corner * np.where(np.arange(dimension) == across, size, 1)
                     cases[np.ravel_multi_index(node, size + 1), along, case] += force * (2 * corner[across] - 1)
         cases = cases.reshape(points.size, -1)
-        return volume * np.linalg.inv(cases.T @ np.linalg.pinv(stiffness, 1e-11, hermitian=True) @ cases)
+        return volume * np.linalg.inv(cases.T @ balance(stiffness, cases))
     for case, (i, j) in enumerate(PAIRS[dimension]):
         cases[:, i, case] += points[:, j] * pixel[j] / 2
         cases[:, j, case] += points[:, i] * pixel[i] / 2
@@ -75,5 +80,5 @@ def homogenise(labels, cells, pixel, conditions):
         images[(points % size == 0).any(axis=1)] = 0
     free = np.kron(images, np.eye(dimension))
     loads = free.T @ stiffness @ cases
-    relief = loads.T @ np.linalg.pinv(free.T @ stiffness @ free, 1e-11, hermitian=True) @ loads
+    relief = loads.T @ balance(free.T @ stiffness @ free, loads)
     return (cases.T @ stiffness @ cases - relief) / volume

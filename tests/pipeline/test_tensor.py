@@ -125,6 +125,13 @@ def test_the_periodic_tensor_does_not_depend_on_where_the_period_begins(shape, v
     assert close(tensor(np.roll(labels, (3, 5, 4)[:len(shape)], range(len(shape))), "periodic", *settings), first)
 
 
+def test_pieces_that_touch_at_corners_keep_uniform_strain_above_periodic():
+    rows = ["0112210122", "2022001101", "0012010120", "0100211221", "2112211202", "0210221200", "1001012022",
+            "1022111200", "2200212220", "1212002220", "1221002201"]
+    labels = np.array([list(map(int, row)) for row in rows])
+    assert np.linalg.eigvalsh(tensor(labels, "uniform-strain") - tensor(labels, "periodic")).min() > 0
+
+
 def test_unlike_faces_of_a_tree_are_tied_without_a_gap():
     labels = np.ones((32, 32), int)
     labels[:5, 9:14], labels[20:27, 29:], labels[12:19, 3:8] = 0, 2, 0
