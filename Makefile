@@ -124,7 +124,7 @@ fuzz: all
 
 lint: | $(filter deps,$(MAKECMDGOALS))
 	@JOBS=$(JOBS) PYTHON=$(PYTHON) CC='$(CC)' WARNINGS='$(WARNINGS)' \
-	    scripts/lint $(LANGUAGE) $(INCLUDES)
+	    PETSC_INCLUDES='$(PETSC_INCLUDES)' scripts/lint $(LANGUAGE) $(INCLUDES)
 
 bench: all
 	+@$(SUBMAKE) bench-programs
@@ -143,6 +143,7 @@ sweep: all
 	@$(PYTHON) tests/bench/sweep.py $(BUILD)/bin $(SEEDS)
 
 include packaging/install.mk
+include packaging/petsc.mk
 
 clean:
 	rm -rf $(BUILD)
@@ -150,6 +151,7 @@ clean:
 help:
 	@echo 'make            build the five tools into $(BUILD)/bin'
 	@echo 'make deps       install the Debian packages that the other goals on the line need'
+	@echo 'make deps-mpi   install PETSc and MPI, which `make` then builds in; PETSC=no leaves them out'
 	@echo 'make demo       break a generated concrete section, into $(BUILD)/demo'
 	@echo 'make examples   run every study in examples/'
 	@echo 'make test       run the tests; `make sanitize` runs them under the sanitizers'

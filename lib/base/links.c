@@ -12,9 +12,14 @@ static const fr_transport *transport(void)
     return fr_team_now()->transport;
 }
 
+double fr_links_label_on(int rank, fr_index entry)
+{
+    return rank * RANK_STEP + (double)entry;
+}
+
 double fr_links_label(fr_index entry)
 {
-    return fr_team_rank() * RANK_STEP + (double)entry;
+    return fr_links_label_on(fr_team_rank(), entry);
 }
 
 /* Counts the originals that have copies, and makes each address that among them. */

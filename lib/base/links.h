@@ -17,6 +17,7 @@ typedef struct {
 
 /* A number that names one of this rank's entries on all ranks. They rise with the rank. */
 double fr_links_label(fr_index entry);
+double fr_links_label_on(int rank, fr_index entry);
 
 /* Each entry has the label of its original, which is its own unless it is a copy. */
 fr_status fr_links_build(fr_links *links, const double *labels, fr_index count);

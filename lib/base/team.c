@@ -9,7 +9,7 @@
 #include <string.h>
 
 enum { KIND, MINUS_KIND, FAILED, SIGNALLED }; /* the flags of a roll */
-enum { AGREEING = 1, MEETING, FIRST_REDUCING };
+enum { MEETING, FIRST_REDUCING };             /* its kinds; agreements are negative */
 
 static _Thread_local fr_team *team;
 
@@ -86,9 +86,9 @@ void fr_team_meet(void)
         call_roll(&(fr_roll){0}, MEETING, FR_OK);
 }
 
-fr_status fr_team_agree(fr_status status)
+fr_status fr_team_agree(fr_status status, int place)
 {
-    return fr_team_is_several() ? call_roll(&(fr_roll){0}, AGREEING, status) : status;
+    return fr_team_is_several() ? call_roll(&(fr_roll){0}, -place, status) : status;
 }
 
 void fr_team_reduce(double *values, fr_index count, fr_reduction reduction)

@@ -4,7 +4,7 @@
  * Displacements are the same on all ranks that have a node. Forces are whole on the first of them,
  * which owns the node, and zero on the others, where it is a ghost.
  *
- * Each call begins with a roll call. A rank that has failed answers it from fr_team_agree, so the
+ * Each call begins with a roll call. A rank that has failed answers it from FR_TEAM_AGREE, so the
  * others never wait for it in vain. */
 #ifndef FR_BASE_TEAM_H
 #define FR_BASE_TEAM_H
@@ -16,7 +16,6 @@
 /* This rank's place in the whole model. */
 typedef struct {
     int dimension;
-    fr_index first_cell;
     fr_index ghost_count; /* they are its first nodes */
     fr_index node_count;
     const fr_id *numbers; /* borrowed; of those in the whole, rising */
@@ -35,6 +34,7 @@ struct fr_team {
     void (*abandon)(void *context, fr_status status);
     void *context;
     fr_share share;
+    struct fr_portion *portion; /* borrowed; the input, on several ranks */
 };
 
 /* The calling thread's team, which may be NULL. fr_team_enter returns the one before. */
@@ -63,8 +63,10 @@ fr_id fr_share_find(const fr_share *share, fr_id number);
 /* Only the roll call. */
 void fr_team_meet(void);
 
-/* Gives all the status and the message of the first rank that has failed. */
-fr_status fr_team_agree(fr_status status);
+/* Gives all the status and the message of the first rank that has failed. Ranks that meet here
+ * from different places cannot go on together, so then the run is abandoned. */
+#define FR_TEAM_AGREE(status) fr_team_agree((status), __LINE__)
+fr_status fr_team_agree(fr_status status, int place);
 
 void fr_team_reduce(double *values, fr_index count, fr_reduction reduction);
 double fr_team_sum(double value);

@@ -226,7 +226,7 @@ static const fr_key keys[] = {
     {"adapt", "size", FR_RESULT, NUMBER(FR_POSITIVE), .help = "of refined cells, pixels"},
 
     {"solver", "method", FR_RESULT, CHOICE("auto modified-newton explicit"), .help = "iteration"},
-    {"solver", "linear", FR_RESULT, CHOICE("auto direct multigrid"), .planned = "petsc",
+    {"solver", "linear", FR_RESULT, CHOICE("auto direct multigrid petsc"),
      .help = "approximate solve"},
     {"solver", "tolerance", FR_RESULT, NUMBER(FR_OPEN_FRACTION), .help = "relative residual"},
     {"solver", "kernel", FR_RESULT, CHOICE("auto reference portable avx2 avx512"),

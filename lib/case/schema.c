@@ -143,9 +143,7 @@ static fr_status check_choice(const fr_key *key, const char *value)
 {
     if (fr_choice_find(key->choices, value) != FR_NONE)
         return FR_OK;
-    const bool planned = key->planned != NULL && fr_choice_find(key->planned, value) != FR_NONE;
-    return FR_REFUSE("%s\nchoose from: %s",
-                     planned ? "not available in this version" : "unknown choice", key->choices);
+    return FR_REFUSE("unknown choice\nchoose from: %s", key->choices);
 }
 
 fr_status fr_key_check(const fr_key *key, const char *value)

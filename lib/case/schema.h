@@ -51,8 +51,7 @@ typedef struct {
     int fewest; /* numbers */
     int most;
     const char *choices;
-    const char *planned; /* choices of the interface that this version lacks */
-    const char *rivals;  /* keys that say the same thing another way */
+    const char *rivals; /* keys that say the same thing another way */
     const char *help;
 } fr_key;
 

@@ -4,7 +4,12 @@
 
 #include "operator/operator.h"
 
-typedef enum { FR_LINEAR_AUTO, FR_LINEAR_DIRECT, FR_LINEAR_MULTIGRID } fr_linear_method;
+typedef enum {
+    FR_LINEAR_AUTO,
+    FR_LINEAR_DIRECT,
+    FR_LINEAR_MULTIGRID,
+    FR_LINEAR_PETSC
+} fr_linear_method;
 
 /* This bit, shifted by an axis, holds nothing. It marks a node that is also its image one period
  * along that axis, so that cells which wrap around are not taken for copies of plain ones. */

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/team.h"
 #include "linear/coarsening.h"
 
 #include <math.h>
@@ -61,18 +62,18 @@ static double widest_cell(const fr_mesh *mesh)
 fr_status fr_homes_find(fr_homes *homes, const fr_mesh *mesh)
 {
     const fr_index count = fr_mesh_unknowns(mesh);
-    const double step = fmax(FINEST, fr_mesh_smallest_cell(mesh));
+    const double step = fmax(FINEST, fr_team_least(fr_mesh_smallest_cell(mesh)));
     homes->spacing = FR_QUARTERS * step;
-    if (fr_mesh_is_boxes(mesh) && are_multiples(mesh->positions, count, step))
+    if (!fr_team_any(!fr_mesh_is_boxes(mesh) || !are_multiples(mesh->positions, count, step)))
         return FR_OK;
     if (!FR_NEW(homes->positions, count))
         return FR_NO_MEMORY;
-    if (send_to_boxes(homes->positions, mesh, step)) {
+    if (!fr_team_any(!send_to_boxes(homes->positions, mesh, step))) {
         homes->least_volume = LEAST_FILL * pow(homes->spacing, mesh->dimension);
         return FR_OK;
     }
     /* A node inside a box needs all its corners, so its home is the middle. */
-    homes->spacing = fmax(LEAST_FREE_SPACING, widest_cell(mesh));
+    homes->spacing = fmax(LEAST_FREE_SPACING, fr_team_greatest(widest_cell(mesh)));
     for (fr_index i = 0; i < count; i++) {
         const double at = mesh->positions[i] / homes->spacing;
         homes->positions[i] =

@@ -244,20 +244,37 @@ void fr_level_sweep(fr_level *level, bool backward)
     }
 }
 
+FR_INLINE void store_residual(fr_level *level, fr_index row)
+{
+    const quad residual =
+        level->dimension == 2 ? row_residual(level, row, 2) : row_residual(level, row, 3);
+    for (int axis = 0; axis < level->dimension; axis++)
+        level->residual[row * level->dimension + axis] = residual[axis];
+}
+
 FR_WIDEST static void run_residual(fr_level *level, fr_index first)
 {
-    for (fr_index row = first; row < fr_min(first + RUN, level->graph.count); row++) {
-        const quad residual =
-            level->dimension == 2 ? row_residual(level, row, 2) : row_residual(level, row, 3);
-        for (int axis = 0; axis < level->dimension; axis++)
-            level->residual[row * level->dimension + axis] = residual[axis];
-    }
+    for (fr_index row = first; row < fr_min(first + RUN, level->graph.count); row++)
+        store_residual(level, row);
+}
+
+FR_WIDEST void fr_level_find_residual_of(fr_level *level, const fr_id *rows, fr_index count)
+{
+    for (fr_index i = 0; i < count; i++)
+        store_residual(level, rows[i]);
 }
 
 void fr_level_find_residual(fr_level *level)
 {
     const fr_index rows = level->graph.count;
     FR_EACH(run, (rows + RUN - 1) / RUN, is_long(level, rows), run_residual(level, run * RUN));
+}
+
+void fr_level_settle(fr_level *level)
+{
+    fr_lists_free(&level->node_groups);
+    fr_lists_free(&level->transfer.groups);
+    fr_lists_free(&level->transfer.group_cells);
 }
 
 void fr_level_free(fr_level *level)

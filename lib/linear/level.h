@@ -39,6 +39,11 @@ void fr_level_prepare(fr_level *level);
 void fr_level_sweep(fr_level *level, bool backward);
 
 void fr_level_find_residual(fr_level *level);
+void fr_level_find_residual_of(fr_level *level, const fr_id *rows, fr_index count);
+
+/* Frees what only another filling would need. */
+void fr_level_settle(fr_level *level);
+
 void fr_level_free(fr_level *level);
 
 #endif

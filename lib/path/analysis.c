@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/team.h"
+#include "cluster/checks.h"
 #include "path/adaptation.h"
 #include "path/conclusion.h"
 #include "path/crack_checks.h"
@@ -277,7 +278,7 @@ static fr_status run_and_close(analysis *run, fr_reader *reader, const fr_writer
     fr_fields_free(&checkpoint);
     if (status == FR_OK)
         status = follow(run);
-    status = fr_team_agree(status);
+    status = FR_TEAM_AGREE(status);
     if (status == FR_FAILED_IO)
         return status;
     if (status != FR_OK)
@@ -303,6 +304,7 @@ static fr_status run_and_close(analysis *run, fr_reader *reader, const fr_writer
 fr_status fr_analysis_run(fr_document *document, fr_reader *reader, const fr_writer *writer,
                           const fr_monitor *monitor)
 {
+    FR_TRY(fr_cluster_check(&document->study, document->model.mesh.node_count));
     FR_TRY(fr_flow_check(&document->study));
     if (fr_asks_for_tensor(&document->study.settings))
         return fr_tensor_run(document, writer, monitor);

@@ -187,7 +187,7 @@ static fr_status find_softening(tension_bar *bar)
         fr_team *team = fr_team_enter(NULL); /* the bar is small, so each rank breaks its own */
         const fr_status status = break_bar(bar, &energy);
         fr_team_enter(team);
-        if (fr_team_agree(status) != FR_OK)
+        if (FR_TEAM_AGREE(status) != FR_OK)
             return FR_REFUSE("the bar that calibrates it failed to break: %s", fr_message());
         fr_team_elect(true, &energy, sizeof energy);
         if (fabs(energy - goal) <= (round < MAX_ROUNDS / 2 ? 1 : 3) * ACCURACY * goal)

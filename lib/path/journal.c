@@ -1,7 +1,9 @@
 #include "path/journal.h"
 
 #include "base/memory.h"
+#include "base/team.h"
 #include "base/vector.h"
+#include "result/portion.h"
 
 #include <math.h>
 
@@ -57,7 +59,9 @@ fr_status fr_journal_copy(fr_journal *journal, fr_document *earlier, fr_reader *
 {
     copier state = {&journal->recorder, checkpoint, 0, 0};
     fr_document_hold_model(earlier);
-    const fr_status status = fr_document_read_steps(earlier, reader, copy_to_fields, &state);
+    const fr_status status =
+        fr_team_is_several() ? fr_portion_read_steps(fr_team_now()->portion, copy_to_fields, &state)
+                             : fr_document_read_steps(earlier, reader, copy_to_fields, &state);
     if (status != FR_OK && !reader->cut)
         return status;
     fr_document_swap_models(earlier);

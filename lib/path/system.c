@@ -4,6 +4,7 @@
 #include "base/parallel.h"
 #include "base/team.h"
 #include "base/vector.h"
+#include "cluster/multigrid.h"
 
 #include <math.h>
 
@@ -73,8 +74,11 @@ fr_status fr_system_create(fr_system *system, const fr_model *model,
                 : fr_linear_choice(&model->mesh, system->damage.possible, fr_study_adapts(study));
         system->may_factor = linear == FR_LINEAR_MULTIGRID && fr_factor_is_affordable(&model->mesh);
     }
-    FR_TRY(fr_approximate_create(&system->approximate, linear, &system->cellwise,
-                                 &system->loading->held));
+    FR_TRY(linear == FR_LINEAR_PETSC
+               ? fr_cluster_multigrid_create(&system->approximate, &system->cellwise,
+                                             &system->loading->held, study->scan.pixel)
+               : fr_approximate_create(&system->approximate, linear, &system->cellwise,
+                                       &system->loading->held));
     if (system->damage.possible) {
         FR_TRY(fr_anderson_create(&system->anderson, system->unknowns,
                                   depth_for(fr_team_unknowns(system->unknowns))));

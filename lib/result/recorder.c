@@ -1,7 +1,9 @@
 #include "result/recorder.h"
 
 #include "base/memory.h"
+#include "base/team.h"
 #include "base/vector.h"
+#include "result/portion.h"
 
 #include <math.h>
 #include <unistd.h>
@@ -21,7 +23,7 @@ static fr_status close_record(fr_recorder *recorder, const char *mark)
         recorder->whole_bytes = ftell(file);
     else if (recorder->whole_bytes > 0 && ftruncate(fileno(file), recorder->whole_bytes) == 0)
         recorder->whole_bytes = 0;
-    return status;
+    return FR_TEAM_AGREE(status);
 }
 
 fr_status fr_recorder_begin(fr_recorder *recorder, const fr_text *probes)
@@ -34,9 +36,19 @@ fr_status fr_recorder_begin(fr_recorder *recorder, const fr_text *probes)
     FR_TRY(fr_curve_start(&recorder->curve, probes));
     fr_writer_begin(writer, FR_RESULT);
     FR_TRY(fr_study_write(recorder->study, writer));
-    FR_TRY(fr_model_write_arrays(recorder->model, writer));
+    FR_TRY(fr_team_is_several() ? fr_portion_write_model(fr_team_now()->portion, writer)
+                                : fr_model_write_arrays(recorder->model, writer));
     fr_writer_strings(writer, "columns", 1, &recorder->curve.names);
     return close_record(recorder, "pause");
+}
+
+static fr_status write_rows(const fr_writer *writer, const char *name, const double *items,
+                            fr_index rows, fr_index columns)
+{
+    if (fr_team_is_several())
+        return fr_portion_write_rows(writer, name, items, rows, columns);
+    fr_writer_numbers(writer, name, FR_F64, rows, columns, items);
+    return FR_OK;
 }
 
 static fr_status write_fields(fr_recorder *recorder, const fr_fields *fields)
@@ -45,17 +57,19 @@ static fr_status write_fields(fr_recorder *recorder, const fr_fields *fields)
     const fr_mesh *mesh = &recorder->model->mesh;
     fr_writer_numbers(writer, "field.step", FR_I64, 1, 1, &fields->step);
     fr_writer_numbers(writer, "field.memory", FR_F64, 1, FR_MEMORY_SIZE, fields->memory);
-    fr_writer_numbers(writer, "field.displacement", FR_F64, mesh->node_count, mesh->dimension,
-                      fields->displacement);
-    fr_writer_numbers(writer, "field.increment", FR_F64, mesh->node_count, mesh->dimension,
-                      fields->increment);
+    const fr_index ghosts = fr_team_share()->ghost_count;
+    const fr_index owned = mesh->node_count - ghosts;
+    const fr_index first = ghosts * mesh->dimension;
+    FR_TRY(write_rows(writer, "field.displacement", fields->displacement + first, owned,
+                      mesh->dimension));
+    FR_TRY(
+        write_rows(writer, "field.increment", fields->increment + first, owned, mesh->dimension));
     if (fields->history != NULL) {
-        fr_writer_numbers(writer, "field.history", FR_F64, mesh->cells.count, 1, fields->history);
-        fr_writer_numbers(writer, "field.damage", FR_F64, mesh->cells.count, 1, fields->damage);
+        FR_TRY(write_rows(writer, "field.history", fields->history, mesh->cells.count, 1));
+        FR_TRY(write_rows(writer, "field.damage", fields->damage, mesh->cells.count, 1));
     }
     if (fields->dissipated != NULL)
-        fr_writer_numbers(writer, "field.dissipated", FR_F64, mesh->cells.count, 1,
-                          fields->dissipated);
+        FR_TRY(write_rows(writer, "field.dissipated", fields->dissipated, mesh->cells.count, 1));
     if (fields->flow != NULL)
         fr_writer_numbers(writer, "field.flow", FR_F64, mesh->cells.count, FR_FLOW_COLUMNS,
                           fields->flow);

@@ -37,7 +37,6 @@ MOVED = "[move top]\nwhere = y=max\nuy = 1\n"
     (BLOCK + "[shape a]\nbox = y=0..4\nphase = void\n", ["all void"]),
     (BLOCK + "[shape a]\nbox = y=0..1\nphase = steel\n", ["phase 'steel'"]),
     (BLOCK + "law = linear\neps0 = 1e-4\nstrength = 3\n", ["both strength and eps0"]),
-    (BLOCK + "[mesh]\nsmooth = yes\n", ["not available"]),
     ("[image]\nfile = absent.tif\n", ["absent.tif", "No such file"]),
 ])
 def test_bad_case(case, words):
@@ -53,7 +52,7 @@ def test_bad_case(case, words):
     ("phase.solid.strain=modified-von-mises", "has no k"), ("nonlocal.weight=gauss", "has no length"),
     ("load.steps=0", "whole number"), ("load.to=0", "must differ"), ("load.test=tension-z", "3D"),
     ("load.control=probe", "no probe"), ("solver.method=explicit", "give [load] to"),
-    ("mesh.element=vetfem", "not available"), ("image.size=2000000 2", "at most"), ("image.bin=99", "smaller bin"),
+    ("image.size=2000000 2", "at most"), ("image.bin=99", "smaller bin"),
 ])
 def test_bad_setting(setting, words):
     assert words in refusal(NOTCHED, setting)

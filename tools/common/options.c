@@ -78,6 +78,7 @@ static fr_status take_option(fr_invocation *call, int index, const char *value,
         call->text = true;
         return FR_OK;
     case THREADS:
+        call->threads_given = true;
         return set_threads(value);
     case QUIET:
         call->quiet = true;
@@ -141,7 +142,8 @@ fr_status fr_tool_parse(fr_invocation *call, int count, char **arguments, bool *
 {
     FR_OWNED(fr_text_free) fr_text assignments = {0};
     fr_text_add(&call->command, "%s", call->tool->name);
-    if (getenv("OMP_NUM_THREADS") == NULL)
+    call->threads_given = getenv("OMP_NUM_THREADS") != NULL;
+    if (!call->threads_given)
         omp_set_num_threads(fr_machine_processors());
     FR_TRY(take_options(call, count, arguments, finished, &assignments));
     if (*finished)

@@ -131,8 +131,14 @@ fr_status fr_tool_open_input(fr_invocation *call, fr_kind first, fr_kind last)
 
 fr_status fr_tool_read(fr_invocation *call, fr_status (*change)(fr_document *, const fr_settings *))
 {
-    fr_study *study = &call->document.study;
     FR_TRY(fr_document_read(&call->document, &call->reader));
+    return fr_tool_settle(call, change);
+}
+
+fr_status fr_tool_settle(fr_invocation *call,
+                         fr_status (*change)(fr_document *, const fr_settings *))
+{
+    fr_study *study = &call->document.study;
     fr_doubts_raise(study, &call->changes);
     fr_text_pack(&study->commands, call->command.bytes);
     const char *scan = fr_section_text(fr_study_section(study, "image"), "file");

@@ -30,6 +30,7 @@ typedef struct {
     int input_count;
     bool text;
     bool quiet;
+    bool threads_given;                 /* by -j or OMP_NUM_THREADS */
     const char *values[FR_MAX_OPTIONS]; /* of the tool's own options; "" for a switch that is on */
     fr_text all_values[FR_MAX_OPTIONS]; /* packed; of every time that each was given */
     fr_settings changes;
@@ -66,6 +67,10 @@ fr_status fr_tool_open_input(fr_invocation *call, fr_kind first, fr_kind last);
 /* Reads the opened input into call->document, and has `change` apply this tool's settings. */
 fr_status fr_tool_read(fr_invocation *call,
                        fr_status (*change)(fr_document *, const fr_settings *));
+
+/* Its second half, for a document that was read in another way. */
+fr_status fr_tool_settle(fr_invocation *call,
+                         fr_status (*change)(fr_document *, const fr_settings *));
 
 /* Opens -o or standard output as call->writer. Refuses to send binary to a terminal. */
 fr_status fr_tool_open_output(fr_invocation *call, bool binary);

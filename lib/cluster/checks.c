@@ -1,0 +1,59 @@
+#include "cluster/checks.h"
+
+#include "base/team.h"
+#include "case/cracks.h"
+#include "case/test.h"
+#include "cluster/engine.h"
+#include "linear/approximate.h"
+#include "material/hardening.h"
+#include "material/length.h"
+
+bool fr_study_uses_petsc(const fr_study *study)
+{
+    return fr_section_choice(fr_study_section(study, "solver"), "linear", 0) == FR_LINEAR_PETSC;
+}
+
+/* NULL if all of it runs. */
+static const char *missing_feature(const fr_study *study)
+{
+    if (fr_study_has_finite_strain(study))
+        return "finite strain ([model] strain)";
+    if (fr_study_flows(study))
+        return "plasticity (a phase's yield)";
+    if (fr_study_section(study, "growth") != NULL)
+        return "crack [growth]";
+    if (fr_study_has_covers(study))
+        return "covers ([mesh] element = nmm4 or nmm9, which a [crack] needs)";
+    if (fr_study_adapts(study))
+        return "[adapt]";
+    if (fr_asks_for_tensor(&study->settings))
+        return "the effective tensor ([load] test)";
+    if (fr_team_is_several() && fr_length_read(study).kind != FR_WEIGHT_GRADIENT &&
+        fr_section_choice(fr_study_section(study, "nonlocal"), "voids", 0) != 0)
+        return "[nonlocal] voids = block on several ranks (weight = gradient crosses no void "
+               "either)";
+    return NULL;
+}
+
+fr_status fr_cluster_check(const fr_study *study, fr_index node_count)
+{
+    if (!fr_study_uses_petsc(study))
+        return fr_team_is_several()
+                   ? FR_REFUSE("%d ranks were started, and each would run the whole analysis into "
+                               "one file\nadd --set solver.linear=petsc to share it",
+                               fr_team_size())
+                   : FR_OK;
+    const char *missing = missing_feature(study);
+    if (missing != NULL)
+        return FR_REFUSE("[solver] linear = petsc does not run %s\n"
+                         "use linear = auto in one process",
+                         missing);
+    if (fr_team_now() == NULL)
+        return FR_REFUSE("[solver] linear = petsc runs only in the tool solve\nuse linear = auto");
+    const fr_index unknowns = node_count * study->scan.dimension;
+    if (unknowns > fr_team_now()->engine->most_unknowns)
+        return FR_REFUSE("the model has %ld unknowns, and this PETSc counts only to %ld\n"
+                         "build with 64-bit indices (docs/clusters.md), or use fewer cells",
+                         (long)unknowns, (long)fr_team_now()->engine->most_unknowns);
+    return FR_OK;
+}
