@@ -50,21 +50,31 @@ static void step_from(const double from[FR_AXES], double distance, const double 
         to[axis] = from[axis] + distance * direction[axis];
 }
 
-/* How far the image goes on along a direction, and the cosine at which that meets its border. */
+/* How far the image goes on along a direction. */
 static double room_along(const fr_painting *painting, const double point[FR_AXES],
-                         const double direction[FR_AXES], double *cosine)
+                         const double direction[FR_AXES])
 {
     double room = INFINITY;
     for (int axis = 0; axis < fr_axes(painting->scan->dimension); axis++) {
         const double end = painting->scan->size[axis] / painting->step[axis];
         if (point[axis] < 0 || point[axis] > end)
             return 0;
-        const double ahead =
-            (direction[axis] > 0 ? end - point[axis] : point[axis]) / fabs(direction[axis]);
-        *cosine = ahead < room ? fabs(direction[axis]) : *cosine;
-        room = fmin(room, ahead);
+        room = fmin(room, (direction[axis] > 0 ? end - point[axis] : point[axis]) /
+                              fabs(direction[axis]));
     }
     return room;
+}
+
+/* Moves a point up to where its phase ends, and tells whether a shape ends it that faces the
+ * direction. */
+static bool meets_wall(const fr_painting *painting, double point[FR_AXES], const double to[FR_AXES],
+                       const double direction[FR_AXES])
+{
+    const fr_coat_patch patch = fr_painting_cross(painting, point, to);
+    double normal[FR_AXES] = {0};
+    if (patch.coat != FR_NONE)
+        fr_painting_plane(painting, patch, point, normal);
+    return fabs(fr_space_dot(normal, direction)) >= PARALLEL;
 }
 
 /* What is thicker than the normal's three parts together holds centres that share faces. */
@@ -72,31 +82,21 @@ static void look_across(finder *state, const double point[FR_AXES], const double
                         fr_phase phase, fr_phase behind)
 {
     const fr_painting *painting = state->painting;
-    const double enough = fabs(normal[0]) + fabs(normal[1]) + fabs(normal[2]) - HAIR;
-    double cosine = 0;
-    const double room = room_along(painting, point, normal, &cosine);
+    const double reach = fmin(fabs(normal[0]) + fabs(normal[1]) + fabs(normal[2]),
+                              room_along(painting, point, normal)) -
+                         HAIR;
     double end[FR_AXES];
     fr_phase beyond = phase;
-    for (int probe = 1; probe <= PROBES && beyond == phase; probe++) {
-        step_from(point, fmin(enough, room - HAIR) * probe / PROBES, normal, end);
+    for (int probe = 1; probe <= PROBES && beyond == phase && reach > HAIR; probe++) {
+        step_from(point, reach * probe / PROBES, normal, end);
         beyond = fr_painting_phase(painting, end);
     }
-    if (room < 2 * HAIR || (beyond == phase && room > enough))
+    double wall[FR_AXES];
+    step_from(point, HAIR, normal, wall);
+    if (beyond == phase || !meets_wall(painting, wall, end, normal))
         return;
-    double thickness = room;
-    if (beyond != phase) {
-        double wall[FR_AXES];
-        step_from(point, HAIR, normal, wall);
-        const fr_coat_patch patch = fr_painting_cross(painting, wall, end);
-        if (patch.coat == FR_NONE)
-            return;
-        fr_painting_plane(painting, patch, wall, end);
-        cosine = fabs(fr_space_dot(end, normal));
-        thickness = fr_space_distance(point, wall);
-    }
+    const double thickness = fr_space_distance(point, wall);
     const bool too_thin = thickness < LEAST_SOLID && phase != FR_VOID;
-    if (cosine < PARALLEL || (thickness < LEAST_SOLID && beyond == phase && too_thin))
-        return;
     state->failed |= !FR_RESERVE(state->found, state->capacity, state->count + 1);
     if (state->failed)
         return;
@@ -153,9 +153,9 @@ static double off_centre(const fr_index cell[FR_AXES], const double point[FR_AXE
                                                      (double)cell[2] + 0.5});
 }
 
-/* The narrow that comes nearest to a cell's centre gets it. */
+/* The narrow that comes nearest to a cell's centre gets it, unless this one `always` does. */
 static fr_status claim(const finder *state, const fr_index cell[FR_AXES],
-                       const double point[FR_AXES], fr_phase phase)
+                       const double point[FR_AXES], fr_phase phase, bool always)
 {
     fr_painting *painting = state->painting;
     const fr_index index = index_of(state->map, cell);
@@ -163,7 +163,7 @@ static fr_status claim(const finder *state, const fr_index cell[FR_AXES],
     fr_id *witness = fr_table_place(&painting->witness_of, (uint64_t)index);
     if (witness == NULL || !FR_RESERVE(painting->witnesses, painting->witness_capacity, next + 1))
         return FR_NO_MEMORY;
-    if (*witness != FR_NONE &&
+    if (!always && *witness != FR_NONE &&
         off_centre(cell, painting->witnesses[*witness]) <= off_centre(cell, point))
         return FR_OK;
     *witness = *witness == FR_NONE ? next : *witness;
@@ -213,7 +213,67 @@ static fr_status bridge(const finder *state, const narrow *at, int neighbour)
     }
     if (best[0] == FR_NONE || fr_painting_phase(state->painting, middle) != at->phase)
         return FR_OK;
-    return claim(state, best, middle, at->phase);
+    return claim(state, best, middle, at->phase, false);
+}
+
+/* A layer between a cell's centre and the image's border takes that cell, and the next one inwards
+ * stretches. Returns through `lost` whether that has another phase, and so cannot. */
+static fr_status claim_border(const finder *state, const fr_index cell[FR_AXES], int axis, int end,
+                              bool *lost)
+{
+    const fr_painting *painting = state->painting;
+    const fr_phase own = (fr_phase)phase_of(state->map, cell);
+    double point[FR_AXES] = {(double)cell[0] + 0.5, (double)cell[1] + 0.5, (double)cell[2] + 0.5};
+    if (fr_painting_phase(painting, point) != own && !is_claimed(state, cell, own, point))
+        return FR_OK;
+    double border[FR_AXES] = {point[0], point[1], point[2]};
+    double direction[FR_AXES] = {0};
+    direction[axis] = 1;
+    border[axis] = end == 0 ? HAIR : painting->scan->size[axis] / painting->step[axis] - HAIR;
+    const fr_phase phase = fr_painting_phase(painting, border);
+    if (phase == own || !meets_wall(painting, point, border, direction) ||
+        (phase != FR_VOID && fabs(border[axis] - point[axis]) < LEAST_SOLID))
+        return FR_OK;
+    fr_index inner[FR_AXES] = {cell[0], cell[1], cell[2]};
+    inner[axis] += 1 - 2 * end;
+    *lost = phase_of(state->map, inner) != own && own != FR_VOID;
+    point[axis] = (point[axis] + border[axis]) / 2;
+    return *lost ? FR_OK : claim(state, cell, point, phase, true);
+}
+
+static void warn_of_loss(const finder *state, const double point[FR_AXES], fr_study *study)
+{
+    const double step = state->painting->step[0];
+    fr_study_note(
+        study, FR_WARNING,
+        "the shapes have layers at%s that are too thin for the cells there, and one is lost\n"
+        "use smaller pixels%s",
+        fr_scan_name_point(&study->scan, point, step).text,
+        step > 1 ? ", or a smaller [tree] min" : "");
+}
+
+static fr_status claim_borders(const finder *state, bool warned, fr_study *study)
+{
+    const fr_index *size = state->map->size;
+    for (int face = 0; face < 2 * study->scan.dimension; face++) {
+        const int axis = face / 2;
+        const int next = (axis + 1) % FR_AXES;
+        const int last = (axis + 2) % FR_AXES;
+        for (fr_index i = 0; i < size[next] * size[last]; i++) {
+            fr_index cell[FR_AXES];
+            cell[axis] = face % 2 * (size[axis] - 1);
+            cell[next] = i % size[next];
+            cell[last] = i / size[next];
+            bool lost = false;
+            FR_TRY(claim_border(state, cell, axis, face % 2, &lost));
+            if (lost && !warned)
+                warn_of_loss(state,
+                             (const double[]){(double)cell[0], (double)cell[1], (double)cell[2]},
+                             study);
+            warned |= lost;
+        }
+    }
+    return FR_OK;
 }
 
 static bool is_near(const fr_phase_map *map, const fr_index cell[FR_AXES], fr_phase phase)
@@ -226,7 +286,8 @@ static bool is_near(const fr_phase_map *map, const fr_index cell[FR_AXES], fr_ph
     return false;
 }
 
-static void warn_of_losses(const finder *state, fr_study *study)
+/* NULL if every narrow has its cells, between those of its flanks. */
+static const narrow *find_loss(const finder *state)
 {
     for (const narrow *at = state->found; at < state->found + state->count; at++) {
         fr_index cell[FR_AXES];
@@ -235,14 +296,9 @@ static void warn_of_losses(const finder *state, fr_study *study)
                           : phase_of(state->map, cell) == at->phase) &&
             is_near(state->map, cell, at->flanks[0]) && is_near(state->map, cell, at->flanks[1]))
             continue;
-        fr_study_note(
-            study, FR_WARNING,
-            "the shapes have layers at%s that are too thin for the cells there, and one is lost\n"
-            "use smaller pixels%s",
-            fr_scan_name_point(&study->scan, at->middle, state->painting->step[0]).text,
-            state->painting->step[0] > 1 ? ", or a smaller [tree] min" : "");
-        return;
+        return at;
     }
+    return NULL;
 }
 
 fr_status fr_narrows_paint(fr_phase_map *map, fr_painting *painting, int step, fr_study *study)
@@ -263,12 +319,14 @@ fr_status fr_narrows_paint(fr_phase_map *map, fr_painting *painting, int step, f
         fr_index cell[FR_AXES];
         cell_at(map, at->middle, cell);
         if (!at->too_thin)
-            FR_TRY(claim(&state, cell, at->middle, at->phase));
+            FR_TRY(claim(&state, cell, at->middle, at->phase, false));
     }
     /* A bridge across a corner leaves one across an edge, for the second round. */
     for (fr_index i = 0; i < 2 * state.count; i++)
         for (int neighbour = 0; neighbour < 27; neighbour++)
             FR_TRY(bridge(&state, &state.found[i % state.count], neighbour));
-    warn_of_losses(&state, study);
-    return FR_OK;
+    const narrow *lost = find_loss(&state);
+    if (lost != NULL)
+        warn_of_loss(&state, lost->middle, study);
+    return claim_borders(&state, lost != NULL, study);
 }

@@ -62,7 +62,7 @@ static void sample_block(fr_phase_map *blocks, fr_index index, int step, const f
 }
 
 fr_status fr_blocks_sample(fr_phase_map *blocks, int step, const fr_net *fine,
-                           const fr_painting *painting)
+                           const fr_painting *painting, const fr_scan *scan)
 {
     for (int axis = 0; axis < FR_AXES; axis++) {
         blocks->size[axis] = axis < fine->dimension ? fine->map->size[axis] / step : 1;
@@ -72,6 +72,8 @@ fr_status fr_blocks_sample(fr_phase_map *blocks, int step, const fr_net *fine,
                              "does not work with smooth = yes\n"
                              "choose a smaller min",
                              step, fr_axis_name(axis));
+        blocks->size[axis] += axis < fine->dimension && scan->size[axis] % step != 0 &&
+                              scan->solid_high[axis] < scan->size[axis];
     }
     const fr_index count = fr_phase_map_pixels(blocks);
     if (!FR_NEW(blocks->phases, count) ||
@@ -79,6 +81,16 @@ fr_status fr_blocks_sample(fr_phase_map *blocks, int step, const fr_net *fine,
         return FR_NO_MEMORY;
     FR_EACH(block, count, true, sample_block(blocks, block, step, fine, painting));
     return FR_OK;
+}
+
+void fr_blocks_clear_partial(fr_phase_map *blocks, int step, const fr_scan *scan)
+{
+    for (int axis = 0; axis < fr_axes(scan->dimension); axis++) {
+        fr_block last = {{0}, {blocks->size[0], blocks->size[1], blocks->size[2]}};
+        last.first[axis] = scan->size[axis] / step;
+        FR_EACH_PIXEL(&last)
+        blocks->phases[fr_phase_map_index(blocks, x, y, z)] = FR_VOID;
+    }
 }
 
 /* The line between two centres runs through nodes of the pixels. The nearest of those that have
@@ -90,8 +102,11 @@ static void read_face(const fr_net *net, fr_index index, const fr_net *fine)
     for (int axis = 0; axis < fr_axes(net->dimension); axis++)
         point[axis] = fr_net_face_point(net, index)[axis] * net->step +
                       (axis == face->axis ? -1 : 1) * net->step / 2;
+    const bool partial = fr_net_face_point(net, index)[face->axis] + 1 > net->extent[face->axis];
+    const double length = partial ? 1.5 : 1;
     double least = INFINITY;
-    for (int i = 0; i <= net->step && face->evidence != FR_BY_SHAPES; i++, point[face->axis]++) {
+    for (int i = 0; i <= length * net->step && face->evidence != FR_BY_SHAPES;
+         i++, point[face->axis]++) {
         const fr_id found = fr_net_find(fine, point);
         if (found == FR_NONE)
             continue;
@@ -104,7 +119,8 @@ static void read_face(const fr_net *net, fr_index index, const fr_net *fine)
         if (doubt >= least)
             continue;
         least = doubt;
-        face->crossing[face->axis] = (float)(fmin(fmax((i + further) / net->step, 0), 1) - 0.5);
+        face->crossing[face->axis] =
+            (float)(fmin(fmax((i + further) / net->step, 0), length) - 0.5);
         face->evidence = FR_BY_GREYS;
     }
 }
@@ -137,7 +153,7 @@ void fr_blocks_audit(const fr_net *net, const fr_net *fine, fr_study *study)
     if (first != NULL)
         fr_study_note(
             study, FR_WARNING,
-            "[tree] min = %d hides %.2g%% of the surfaces, such as that at%s\nif they matter, "
+            "[tree] min = %d hides %.3g%% of the surfaces, such as that at%s\nif they matter, "
             "choose a smaller min",
             net->step, 100 * (double)hidden / (double)fine->node_count,
             fr_scan_name_point(&study->scan, (const double[]){first[0], first[1], first[2]}, 1)

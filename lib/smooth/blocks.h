@@ -6,7 +6,10 @@
 
 /* Each block takes the phase at its centre. The painting must be indexed by pixels. */
 fr_status fr_blocks_sample(fr_phase_map *blocks, int step, const fr_net *fine,
-                           const fr_painting *painting);
+                           const fr_painting *painting, const fr_scan *scan);
+
+/* Where the solid ends before the image does, the last blocks may be partial. They must be void. */
+void fr_blocks_clear_partial(fr_phase_map *blocks, int step, const fr_scan *scan);
 
 /* Gives a crossing to those faces by labels that the finer surface parts. */
 void fr_blocks_read_net(fr_net *net, const fr_net *fine);

@@ -205,8 +205,9 @@ fr_status fr_net_make_up_chords(fr_net *net, const fr_painting *painting)
                 continue;
             node->give = SHAPE_GIVE;
             if (coats[coat].tight && coats[coat].area > 0)
-                fr_net_lift(node, coats[coat].gap / coats[coat].area *
-                                      (node->sides[0] == painting->coats[coat].phase ? 1 : -1));
+                fr_net_lift(net, node,
+                            coats[coat].gap / coats[coat].area *
+                                (node->sides[0] == painting->coats[coat].phase ? 1 : -1));
         }
         for (chords *coat = coats; coat < coats + painting->count; coat++)
             coat->gap = coat->area = 0;

@@ -68,6 +68,7 @@ static void examine_node(const fr_net *net, fr_index index)
             return;
         axes |= 1U << face->axis;
     }
+    axes &= ~(unsigned)node->held;
     for (int along = 0; along < FR_AXES; along++) {
         if ((axes | 1U << along) != 7)
             continue;

@@ -13,9 +13,7 @@ enum { NEWTON_STEPS = 5, MOST_FACES = 12 };
 #define EDGE_SINE 0.05
 #define PART_EDGE_SINE 0.34
 
-/* In cells: how far along each axis a node may go, and how far it may end from a shape unremarked.
- */
-#define REACH 1.45
+/* In cells: how far a node may end from a shape unremarked. */
 #define NEAR_ENOUGH 0.25
 
 /* A point of the cell's phase: its centre, or its witness. False if something was painted over the
@@ -54,6 +52,12 @@ static void read_face(const fr_net *net, fr_index index, const fr_painting *pain
     /* Straight out from a witness, so that the end of a narrow is found as well as its sides. */
     double to[FR_AXES] = {point[0], point[1], point[2]};
     to[face->axis] = lowest[face->axis] + 0.5 - side;
+    /* A last block may lie partly outside the image. */
+    if (side == 0 && lowest[face->axis] + 1 > net->extent[face->axis])
+        to[face->axis] = net->extent[face->axis] - 1e-6;
+    if (witnessed[side] && fr_painting_phase(painting, to) == face->phases[side])
+        to[face->axis] =
+            fmin(lowest[face->axis] + (1 - 2 * side) * 0.999, net->extent[face->axis] - 1e-6);
     if (fr_painting_phase(painting, to) != face->phases[!side])
         memcpy(to, starts[!side], sizeof to);
     if (!valid[side] || fr_painting_phase(painting, to) == face->phases[side])
@@ -175,7 +179,8 @@ int fr_net_settle(const fr_net *net, fr_index index, const fr_painting *painting
             miss = project(point, patches, used, border, painting);
         bool near = miss < 0.01;
         for (int axis = 0; axis < fr_axes(net->dimension); axis++)
-            near &= fabs(point[axis] - home[axis]) <= REACH;
+            near &= fabs(fr_net_limit(net, node, axis, point[axis] - home[axis]) + home[axis] -
+                         point[axis]) < 1e-6;
         if (near) {
             fr_space_subtract(point, home, shift);
             return used;
@@ -232,7 +237,7 @@ void fr_net_audit_shapes(const fr_net *net, const fr_painting *painting, fr_stud
         const fr_net_node *node = &net->nodes[index];
         double point[FR_AXES] = {node->point[0], node->point[1], node->point[2]};
         fr_space_add(point, 1, node->shift);
-        const double most = node->buried ? 0 : find_miss(net, index, painting, point);
+        const double most = node->inner ? 0 : find_miss(net, index, painting, point);
         missed += most > NEAR_ENOUGH;
         if (most > worst)
             memcpy(where, point, sizeof where);

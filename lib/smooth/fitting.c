@@ -1,6 +1,5 @@
 #include "smooth/fitting.h"
 
-#include "base/lattice_map.h"
 #include "base/memory.h"
 #include "base/parallel.h"
 
@@ -17,34 +16,64 @@ static bool is_solid(const fr_net *net, const fr_coordinate cell[FR_AXES])
     return fr_net_phase(net, cell) != FR_VOID;
 }
 
+static fr_status join_node(fr_fitting *fitting, fr_id node)
+{
+    const fr_net *net = fitting->net;
+    memset(fitting->around[node], 0xFF, sizeof *fitting->around);
+    for (int corner = 0; corner < 1 << net->dimension; corner++) {
+        fr_fitted_cell next = {.quality = 1, .volume = 1};
+        for (int axis = 0; axis < FR_AXES; axis++)
+            next.at[axis] = net->nodes[node].point[axis] - (corner >> axis & 1);
+        if (!is_solid(net, next.at))
+            continue;
+        fr_id *cell = fr_lattice_map_place(&fitting->known, next.at);
+        if (cell == NULL || (*cell == FR_NONE && !FR_RESERVE(fitting->cells, fitting->cell_capacity,
+                                                             fitting->count + 1)))
+            return FR_NO_MEMORY;
+        if (fitting->count == FR_ID_MAX || node == FR_ID_MAX - 1)
+            return FR_REFUSE("the surfaces would touch more than %d cells\nmake the specimen "
+                             "smaller with [image] crop or bin",
+                             FR_ID_MAX);
+        if (*cell == FR_NONE) {
+            memset(next.corners, 0xFF, sizeof next.corners);
+            fitting->cells[ *cell = (fr_id)fitting->count++] = next;
+        }
+        fitting->cells[*cell].corners[corner] = node;
+        fitting->around[node][corner] = *cell;
+    }
+    return FR_OK;
+}
+
 fr_status fr_fitting_build(fr_fitting *fitting, fr_net *net, const fr_painting *painting)
 {
-    *fitting = (fr_fitting){.net = net, .painting = painting};
-    FR_OWNED(fr_lattice_map_free) fr_lattice_map known = {.dimension = net->dimension};
-    fr_index capacity = 0;
+    *fitting = (fr_fitting){.net = net,
+                            .painting = painting,
+                            .known.dimension = net->dimension,
+                            .node_capacity = net->node_count,
+                            .around_capacity = net->node_count};
     if (!FR_NEW(fitting->around, net->node_count))
         return FR_NO_MEMORY;
-    memset(fitting->around, 0xFF, (size_t)net->node_count * sizeof *fitting->around);
-    for (fr_id node = 0; node < net->node_count; node++) {
-        for (int corner = 0; corner < 1 << net->dimension; corner++) {
-            fr_fitted_cell next = {0};
-            for (int axis = 0; axis < FR_AXES; axis++)
-                next.at[axis] = net->nodes[node].point[axis] - (corner >> axis & 1);
-            if (!is_solid(net, next.at))
-                continue;
-            fr_id *cell = fr_lattice_map_place(&known, next.at);
-            if (cell == NULL || fitting->count == FR_ID_MAX ||
-                !FR_RESERVE(fitting->cells, capacity, fitting->count + 1))
-                return FR_NO_MEMORY;
-            if (*cell == FR_NONE) {
-                memset(next.corners, 0xFF, sizeof next.corners);
-                fitting->cells[ *cell = (fr_id)fitting->count++] = next;
-            }
-            fitting->cells[*cell].corners[corner] = node;
-            fitting->around[node][corner] = *cell;
-        }
-    }
+    for (fr_id node = 0; node < net->node_count; node++)
+        FR_TRY(join_node(fitting, node));
     fr_fitting_judge_all(fitting);
+    return FR_OK;
+}
+
+fr_status fr_fitting_loosen(fr_fitting *fitting, fr_index cell)
+{
+    fr_net *net = fitting->net;
+    for (int corner = 0; corner < 1 << net->dimension; corner++) {
+        if (fitting->cells[cell].corners[corner] != FR_NONE)
+            continue;
+        if (!FR_RESERVE(net->nodes, fitting->node_capacity, net->node_count + 1) ||
+            !FR_RESERVE(fitting->around, fitting->around_capacity, net->node_count + 1))
+            return FR_NO_MEMORY;
+        fr_net_node *node = &net->nodes[net->node_count];
+        for (int axis = 0; axis < FR_AXES; axis++)
+            node->point[axis] = fitting->cells[cell].at[axis] + (corner >> axis & 1);
+        fr_net_start_inner(net, node);
+        FR_TRY(join_node(fitting, (fr_id)net->node_count++));
+    }
     return FR_OK;
 }
 
@@ -57,9 +86,12 @@ float fr_fitting_judge(const fr_fitting *fitting, fr_index index)
         if (cell->corners[corner] == FR_NONE)
             continue;
         const fr_net_node *node = &fitting->net->nodes[cell->corners[corner]];
-        box.on_surface |= (unsigned)!node->buried << corner;
+        bool shifted = false;
         for (int axis = 0; axis < FR_AXES; axis++)
-            moved |= (box.shifts[corner][axis] = fr_shift_round(node->shift[axis])) != 0;
+            shifted |= (box.shifts[corner][axis] = fr_shift_round(node->shift[axis])) != 0;
+        /* The mesher knows only which nodes are listed, and all that move must be. */
+        box.on_surface |= (unsigned)(shifted || !node->inner) << corner;
+        moved |= shifted;
     }
     cell->volume = cell->quality = 1;
     if (moved && fr_fitting_phase(fitting, index) != FR_VOID) {
@@ -124,7 +156,7 @@ static bool merge(const fr_fitting *fitting, fr_index index)
     const fr_fitted_cell *cell = &fitting->cells[index];
     const int corners = 1 << net->dimension;
     for (int corner = 0; corner < corners; corner++)
-        if (cell->corners[corner] == FR_NONE || net->nodes[cell->corners[corner]].buried)
+        if (cell->corners[corner] == FR_NONE || net->nodes[cell->corners[corner]].inner)
             return false;
     fr_coordinate donor[FR_AXES] = {0};
     const fr_index place = fr_phase_map_index(net->map, cell->at[0], cell->at[1], cell->at[2]);
@@ -150,13 +182,8 @@ static bool merge(const fr_fitting *fitting, fr_index index)
             net->map->greys[fr_phase_map_index(net->map, donor[0], donor[1], donor[2])];
     for (int corner = 0; corner < corners; corner++) {
         fr_net_node *node = &net->nodes[cell->corners[corner]];
-        if (octants_of(net, node, heir) != 0xFF)
-            continue;
-        node->buried = true;
-        node->give = 0;
-        node->role = FR_ON_LATTICE;
-        for (int axis = 0; axis < FR_AXES; axis++)
-            node->shift[axis] = fr_net_rest(net, node, axis);
+        if (octants_of(net, node, heir) == 0xFF)
+            fr_net_start_inner(net, node);
     }
     for (int i = 0; i < corners * corners; i++)
         if (fitting->around[cell->corners[i / corners]][i % corners] != FR_NONE)
@@ -169,9 +196,13 @@ fr_index fr_fitting_merge_slivers(const fr_fitting *fitting)
     fr_index merged = 0;
     for (fr_index before = -1; merged > before;) {
         before = merged;
-        for (fr_index cell = 0; cell < fitting->count; cell++)
-            merged += fitting->cells[cell].quality < FR_FAIR_QUALITY &&
-                      fitting->cells[cell].volume < SLIVER && merge(fitting, cell);
+        for (fr_index index = 0; index < fitting->count; index++) {
+            fr_fitted_cell *cell = &fitting->cells[index];
+            if (cell->merged || cell->quality >= FR_FAIR_QUALITY || cell->volume >= SLIVER)
+                continue;
+            cell->merged = merge(fitting, index);
+            merged += cell->merged;
+        }
     }
     return merged;
 }
@@ -180,5 +211,6 @@ void fr_fitting_free(fr_fitting *fitting)
 {
     free(fitting->cells);
     free(fitting->around);
+    fr_lattice_map_free(&fitting->known);
     *fitting = (fr_fitting){0};
 }

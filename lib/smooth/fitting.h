@@ -2,12 +2,14 @@
 #ifndef FR_SMOOTH_FITTING_H
 #define FR_SMOOTH_FITTING_H
 
+#include "base/lattice_map.h"
 #include "smooth/cut_box.h"
 #include "smooth/net.h"
 
 typedef struct {
     fr_coordinate at[FR_AXES];
     fr_id corners[FR_BOX_CORNERS]; /* nodes of the net, or FR_NONE */
+    bool merged;                   /* once is enough, or two phases would hand it back and forth */
     float quality;
     double volume;
 } fr_fitted_cell;
@@ -19,10 +21,17 @@ typedef struct {
     fr_index count;
     fr_fitted_cell *cells;
     fr_id (*around)[FR_BOX_CORNERS]; /* the cells of each node, or FR_NONE */
+    fr_lattice_map known;            /* the cells, by their places */
+    fr_index cell_capacity;
+    fr_index node_capacity;
+    fr_index around_capacity;
 } fr_fitting;
 
 /* Lists the cells, and judges them. */
 fr_status fr_fitting_build(fr_fitting *fitting, fr_net *net, const fr_painting *painting);
+
+/* Adds the other corners of a cell to the net as inner nodes, so that they can move too. */
+fr_status fr_fitting_loosen(fr_fitting *fitting, fr_index cell);
 
 static inline fr_phase fr_fitting_phase(const fr_fitting *fitting, fr_index cell)
 {

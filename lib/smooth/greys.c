@@ -14,6 +14,10 @@ enum { FEWEST_GREYS = 5 };
 #define FLAT 0.02
 #define RIPPLE 0.1
 
+/* The variance of an edge, in square pixels. */
+#define SHARP 0.4
+#define BLURRED 0.65
+
 /* A column along a face's own axis serves while the slope there is this share of the steepest. */
 #define STEEP_ENOUGH 0.7
 
@@ -66,6 +70,22 @@ static double find_threshold(const scan_values *scan, double darker, double brig
     return above == NULL ? NAN : whole ? ceil(above->low) - 0.5 : above->low;
 }
 
+/* Where the cubic through four values passes zero between the middle two, from 0 to 1. A straight
+ * line would thicken the bright phase wherever the threshold is low on a blurred edge. */
+static double find_root(const double values[4])
+{
+    const double rise = values[2] - values[1];
+    const double bends[2] = {values[0] - 2 * values[1] + values[2],
+                             values[1] - 2 * values[2] + values[3]};
+    double root = 0.5;
+    for (int halving = 2; halving < 16; halving++) {
+        const double bend = ((2 - root) * bends[0] + (1 + root) * bends[1]) / 6;
+        const double value = values[1] + root * rise - root * (1 - root) * bend;
+        root += (value * rise < 0 ? 1.0 : -1.0) / (1 << halving);
+    }
+    return root;
+}
+
 /* Where the line through a column's shares of the contrast first reaches a level. */
 static double interpolate(const double shares[COLUMN], double level)
 {
@@ -77,7 +97,8 @@ static double interpolate(const double shares[COLUMN], double level)
 
 /* How far from a pixel's centre the threshold lies along an axis; NaN unless one clean edge runs
  * through the column. Interpolation errs by up to 0.09 pixels at a sharp edge. The sum of the
- * shares gives the edge's middle whatever the blur, and so that error. */
+ * shares gives the edge's middle whatever the blur, and so that error. But a curved edge biases the
+ * sum as it blurs, and then a cubic does better. */
 static double find_height(const fr_image *image, const fr_coordinate pixel[FR_AXES], int axis,
                           double threshold)
 {
@@ -96,23 +117,19 @@ static double find_height(const fr_image *image, const fr_coordinate pixel[FR_AX
     }
     if (!(travel < 1 + RIPPLE) || fabs(shares[1]) > FLAT || fabs(shares[COLUMN - 2] - 1) > FLAT)
         return NAN;
-    return middle + interpolate(shares, level) - interpolate(shares, 0.5);
-}
-
-/* Where the cubic through four values passes zero between the middle two, from 0 to 1. A straight
- * line would thicken the bright phase wherever the threshold is low on a blurred edge. */
-static double find_root(const double values[4])
-{
-    const double rise = values[2] - values[1];
-    const double bends[2] = {values[0] - 2 * values[1] + values[2],
-                             values[1] - 2 * values[2] + values[3]};
-    double root = 0.5;
-    for (int halving = 2; halving < 16; halving++) {
-        const double bend = ((2 - root) * bends[0] + (1 + root) * bends[1]) / 6;
-        const double value = values[1] + root * rise - root * (1 - root) * bend;
-        root += (value * rise < 0 ? 1.0 : -1.0) / (1 << halving);
-    }
-    return root;
+    const double linear = interpolate(shares, level);
+    const double summed = middle + linear - interpolate(shares, 0.5);
+    const double *near = shares + fr_min(fr_max((fr_index)(linear + REACH) - 1, 0), COLUMN - 4);
+    if (!(near[1] < level && near[2] >= level))
+        return summed;
+    const double cubic = (double)(near + 1 - shares - REACH) +
+                         find_root((const double[]){near[0] - level, near[1] - level,
+                                                    near[2] - level, near[3] - level});
+    double variance = 0;
+    for (int i = 1; i < COLUMN; i++)
+        variance +=
+            (shares[i] - shares[i - 1]) * (i - 0.5 - REACH - middle) * (i - 0.5 - REACH - middle);
+    return summed + (cubic - summed) * fmin(fmax((variance - SHARP) / (BLURRED - SHARP), 0), 1);
 }
 
 static int steepest_axis(const fr_image *image, const fr_coordinate below[FR_AXES],

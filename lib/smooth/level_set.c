@@ -31,8 +31,9 @@ static const double least_shift[] = {
 /* From the faces' crossings to the nodes' shifts. */
 static fr_status place_nodes(fr_net *net, const fr_painting *painting, const fr_scan *scan)
 {
+    fr_net_hold_ends(net, scan);
     fr_net_keep_creases(net);
-    fr_net_centre(net, scan);
+    fr_net_centre(net);
     fr_net_follow_shapes(net, painting);
     FR_TRY(fr_net_relax(net));
     for (fr_net_node *node = net->nodes; node < net->nodes + net->node_count; node++) {
@@ -40,6 +41,7 @@ static fr_status place_nodes(fr_net *net, const fr_painting *painting, const fr_
         for (int axis = 0; axis < FR_AXES; axis++) {
             node->shift[axis] =
                 fabs(node->shift[axis]) < least_shift[node->evidence] ? 0 : node->shift[axis];
+            node->shift[axis] = fr_net_limit(net, node, axis, node->shift[axis]);
             loose |= node->shift[axis] != 0;
         }
         node->give = loose && node->role == FR_ON_SHEET && node->evidence != FR_BY_SHAPES;
@@ -47,13 +49,17 @@ static fr_status place_nodes(fr_net *net, const fr_painting *painting, const fr_
     return FR_OK;
 }
 
+static bool has_moved(const fr_net_node *node)
+{
+    return fr_shift_round(node->shift[0]) != 0 || fr_shift_round(node->shift[1]) != 0 ||
+           fr_shift_round(node->shift[2]) != 0;
+}
+
 static bool is_moved(const fr_fitting *fitting, const fr_fitted_cell *cell)
 {
     bool moved = false;
-    for (int i = 0; i < FR_BOX_CORNERS * FR_AXES; i++)
-        moved |=
-            cell->corners[i / FR_AXES] != FR_NONE &&
-            fr_shift_round(fitting->net->nodes[cell->corners[i / FR_AXES]].shift[i % FR_AXES]) != 0;
+    for (const fr_id *node = cell->corners; node < cell->corners + FR_BOX_CORNERS && !moved; node++)
+        moved = *node != FR_NONE && has_moved(&fitting->net->nodes[*node]);
     return moved;
 }
 
@@ -68,9 +74,9 @@ static fr_status list_nodes(fr_surface *surface, const fr_fitting *fitting)
         const fr_fitted_cell *cell = &fitting->cells[index];
         if (fr_fitting_phase(fitting, index) == FR_VOID || !is_moved(fitting, cell))
             continue;
-        for (int corner = 0; corner < FR_BOX_CORNERS; corner++)
-            if (cell->corners[corner] != FR_NONE)
-                listed[cell->corners[corner]] = !net->nodes[cell->corners[corner]].buried;
+        for (const fr_id *node = cell->corners; node < cell->corners + FR_BOX_CORNERS; node++)
+            if (*node != FR_NONE)
+                listed[*node] = !net->nodes[*node].inner || has_moved(&net->nodes[*node]);
     }
     surface->step = net->step;
     for (fr_index node = 0; node < net->node_count; node++) {
@@ -99,13 +105,15 @@ static void report_evidence(const fr_net *net, fr_study *study)
         fr_study_note(study, FR_NOTE, "the surfaces follow%s", fr_text_string(&text));
 }
 
-static void report_repairs(const fr_net *net, fr_index merged, const float *strays, fr_study *study)
+static void report_repairs(const fr_net *net, fr_index merged, fr_study *study)
 {
     fr_index count = 0;
     fr_index worst = 0;
     for (fr_index node = 0; node < net->node_count; node++) {
-        count += strays[node] > STRAY;
-        worst = strays[node] > strays[worst] ? node : worst;
+        const bool strayed = !net->nodes[node].inner && net->nodes[node].stray > STRAY;
+        worst = strayed && (count == 0 || net->nodes[node].stray > net->nodes[worst].stray) ? node
+                                                                                            : worst;
+        count += strayed;
     }
     if (merged > 0)
         fr_study_note(study, FR_NOTE, "merged %ld sliver%s", (long)merged, merged > 1 ? "s" : "");
@@ -116,7 +124,7 @@ static void report_repairs(const fr_net *net, fr_index merged, const float *stra
         study, (double)count > MANY_STRAYS * (double)net->node_count ? FR_WARNING : FR_NOTE,
         "to keep their cells sound, %ld of %ld nodes have left the surface, by up to %.2g pixels "
         "near%s",
-        (long)count, (long)net->node_count, (double)strays[worst] * net->step,
+        (long)count, (long)net->node_count, (double)net->nodes[worst].stray * net->step,
         fr_scan_name_point(&study->scan, (const double[]){at[0], at[1], at[2]}, net->step).text);
 }
 
@@ -143,8 +151,8 @@ static fr_status fit_cells(fr_surface *surface, fr_net *net, const fr_painting *
                            const double *goals, fr_study *study)
 {
     FR_OWNED(fr_fitting_free) fr_fitting fitting = {0};
-    FR_SCOPED float *strays = NULL;
-    if (!FR_NEW(strays, net->node_count) || !FR_NEW(surface->excess, FR_VOID + 1))
+
+    if (!FR_NEW(surface->excess, FR_VOID + 1))
         return FR_NO_MEMORY;
     FR_TRY(fr_net_make_up_chords(net, painting));
     FR_TRY(fr_fitting_build(&fitting, net, painting));
@@ -156,10 +164,10 @@ static fr_status fit_cells(fr_surface *surface, fr_net *net, const fr_painting *
         if (round > 0 && corrections == 0)
             break;
         merged += fr_fitting_merge_slivers(&fitting);
-        fr_fitting_repair(&fitting, strays);
+        FR_TRY(fr_fitting_repair(&fitting));
     }
     fr_fitting_add_excess(&fitting, surface->excess);
-    report_repairs(net, merged, strays, study);
+    report_repairs(net, merged, study);
     report_volumes(net, surface->excess, goals, study);
     fr_net_audit_shapes(net, painting, study);
     return list_nodes(surface, &fitting);
@@ -170,9 +178,10 @@ static fr_status fit_blocks(fr_surface *surface, const fr_net *fine, int step,
 {
     FR_OWNED(fr_phase_map_free) fr_phase_map blocks = {0};
     FR_OWNED(fr_net_free) fr_net net = {0};
-    FR_TRY(fr_blocks_sample(&blocks, step, fine, painting));
+    FR_TRY(fr_blocks_sample(&blocks, step, fine, painting, &study->scan));
     if (painting->count > 0)
         FR_TRY(fr_narrows_paint(&blocks, painting, step, study));
+    fr_blocks_clear_partial(&blocks, step, &study->scan);
     FR_TRY(fr_net_build(&net, &blocks, step, study));
     if (painting->count > 0)
         fr_net_read_shapes(&net, painting);

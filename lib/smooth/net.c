@@ -28,6 +28,23 @@ bool fr_octants_connect(unsigned octants)
     return reached == octants;
 }
 
+static void hold_border(const fr_net *net, fr_net_node *node)
+{
+    for (int axis = 0; axis < fr_axes(net->dimension); axis++) {
+        if (node->point[axis] == 0 || node->point[axis] == net->map->size[axis])
+            node->held |= (uint8_t)(1 << axis);
+        node->shift[axis] = fr_net_rest(net, node, axis);
+    }
+}
+
+void fr_net_start_inner(const fr_net *net, fr_net_node *node)
+{
+    *node = (fr_net_node){.point = {node->point[0], node->point[1], node->point[2]},
+                          .role = FR_ON_LATTICE,
+                          .inner = true};
+    hold_border(net, node);
+}
+
 static void describe_node(fr_net_node *node, const fr_net *net, const fr_phase phases[OCTANTS])
 {
     int kinds = 0;
@@ -52,11 +69,7 @@ static void describe_node(fr_net_node *node, const fr_net *net, const fr_phase p
     node->role = !connected || kinds == 1 ? FR_ON_LATTICE
                  : kinds > 2              ? FR_ON_JUNCTION
                                           : FR_ON_SHEET;
-    for (int axis = 0; axis < fr_axes(net->dimension); axis++) {
-        if (node->point[axis] == 0 || node->point[axis] == net->map->size[axis])
-            node->held |= (uint8_t)(1 << axis);
-        node->shift[axis] = fr_net_rest(net, node, axis);
-    }
+    hold_border(net, node);
 }
 
 /* Counts the nodes in a row of the lattice, and lists them unless `nodes` is NULL. */
@@ -70,8 +83,8 @@ static fr_index list_row(const fr_net *net, fr_index row, fr_net_node *nodes)
         pixels[i] = map->phases +
                     fr_phase_map_index(map, 0, fr_max(fr_min(y - 1 + i % 2, map->size[1] - 1), 0),
                                        fr_max(fr_min(z - 1 + i / 2, map->size[2] - 1), 0));
-    const bool stretched =
-        (y == map->size[1] && net->margin[1] > 0) || (z == map->size[2] && net->margin[2] > 0);
+    const bool stretched = (y == map->size[1] && net->extent[1] > (double)map->size[1]) ||
+                           (z == map->size[2] && net->extent[2] > (double)map->size[2]);
     fr_index count = 0;
     for (fr_index x = 0; x <= map->size[0]; x++) {
         const fr_index columns[2] = {fr_max(x - 1, 0), fr_min(x, map->size[0] - 1)};
@@ -81,7 +94,8 @@ static fr_index list_row(const fr_net *net, fr_index row, fr_net_node *nodes)
             phases[octant] = pixels[octant / 2][columns[octant % 2]];
             mixed |= phases[octant] != phases[0];
         }
-        mixed |= (stretched || (x == map->size[0] && net->margin[0] > 0)) && phases[0] != FR_VOID;
+        mixed |= (stretched || (x == map->size[0] && net->extent[0] > (double)map->size[0])) &&
+                 phases[0] != FR_VOID;
         if (mixed && nodes != NULL) {
             nodes[count] =
                 (fr_net_node){.point = {(fr_coordinate)x, (fr_coordinate)y, (fr_coordinate)z}};
@@ -159,7 +173,7 @@ fr_status fr_net_build(fr_net *net, fr_phase_map *map, int step, const fr_study 
 {
     *net = (fr_net){.dimension = study->scan.dimension, .step = step, .map = map};
     for (int axis = 0; axis < fr_axes(net->dimension); axis++)
-        net->margin[axis] = (double)(study->scan.size[axis] % step) / step;
+        net->extent[axis] = (double)study->scan.size[axis] / step;
     const fr_index rows = rows_across(net) * (net->dimension == 3 ? map->size[2] + 1 : 1);
     FR_SCOPED fr_index *face_starts = NULL;
     if (!FR_NEW(net->row_starts, rows + 1) || !FR_NEW(face_starts, rows + 1))
@@ -186,8 +200,11 @@ fr_status fr_net_build(fr_net *net, fr_phase_map *map, int step, const fr_study 
 }
 
 /* Trimmed ends and platens are planes, and so are the flat ends of a specimen in labels. */
-static void hold_ends(const fr_net *net, const fr_scan *scan, fr_net_node *node)
+static void hold_ends(const fr_net *net, const fr_scan *scan, fr_index index)
 {
+    fr_net_node *node = &net->nodes[index];
+    for (fr_index i = net->around.start[index]; i < net->around.start[index + 1]; i++)
+        node->evidence = (uint8_t)fr_max(node->evidence, net->faces[net->around.items[i]].evidence);
     for (int axis = 0; axis < fr_axes(net->dimension); axis++) {
         const fr_span gauge = net->map->gauge[axis];
         const fr_coordinate at = node->point[axis] * net->step;
@@ -201,20 +218,24 @@ static void hold_ends(const fr_net *net, const fr_scan *scan, fr_net_node *node)
     }
 }
 
+void fr_net_hold_ends(fr_net *net, const fr_scan *scan)
+{
+    FR_EACH(node, net->node_count, true, hold_ends(net, scan, node));
+}
+
 /* A junction follows the phase that fills most, so that a flat surface gets no groove where an
  * interface meets it. */
-static void centre_node(const fr_net *net, fr_index index, const fr_scan *scan)
+static void centre_node(const fr_net *net, fr_index index)
 {
     fr_net_node *node = &net->nodes[index];
     const fr_id *faces = fr_lists_at(&net->around, index);
     const int length = fr_lists_length(&net->around, index);
+    bool on_end = false;
     for (int i = 0; i < length; i++)
-        node->evidence = (uint8_t)fr_max(node->evidence, net->faces[faces[i]].evidence);
+        on_end |= (node->held >> net->faces[faces[i]].axis & 1) != 0;
     /* At a sharp edge of a shape, pixels touch across corners by chance. */
     if (node->evidence == FR_BY_SHAPES && node->role == FR_ON_LATTICE)
         node->role = FR_ON_JUNCTION;
-    const uint8_t border = node->held;
-    hold_ends(net, scan, node);
     double middle[FR_AXES] = {0};
     double crossing[FR_AXES] = {0};
     int count = 0;
@@ -222,8 +243,7 @@ static void centre_node(const fr_net *net, fr_index index, const fr_scan *scan)
         const fr_net_face *face = &net->faces[faces[i]];
         const fr_coordinate *lowest = fr_net_face_point(net, faces[i]);
         if ((node->held >> face->axis & 1) != 0 ||
-            (node->held == border && face->phases[0] != node->sides[0] &&
-             face->phases[1] != node->sides[0]))
+            (!on_end && face->phases[0] != node->sides[0] && face->phases[1] != node->sides[0]))
             continue;
         for (int axis = 0; axis < fr_axes(net->dimension); axis++) {
             middle[axis] += axis == face->axis ? 0 : lowest[axis] - node->point[axis] + 0.5;
@@ -240,19 +260,24 @@ static void centre_node(const fr_net *net, fr_index index, const fr_scan *scan)
     }
 }
 
-void fr_net_centre(fr_net *net, const fr_scan *scan)
+void fr_net_centre(fr_net *net)
 {
-    FR_EACH(node, net->node_count, true, centre_node(net, node, scan));
+    FR_EACH(node, net->node_count, true, centre_node(net, node));
 }
 
-void fr_net_lift(fr_net_node *node, double distance)
+double fr_net_limit(const fr_net *net, const fr_net_node *node, int axis, double shift)
+{
+    return fmin(fmax(shift, fmax(-FR_LONGEST_SHIFT, -node->point[axis])),
+                fmin(FR_LONGEST_SHIFT, net->extent[axis] - node->point[axis]));
+}
+
+void fr_net_lift(const fr_net *net, fr_net_node *node, double distance)
 {
     distance = fmin(fmax(node->lift + distance, -MOST_LIFT), MOST_LIFT) - node->lift;
     node->lift += (float)distance;
     for (int axis = 0; axis < FR_AXES; axis++)
         node->shift[axis] =
-            fmin(fmax(node->shift[axis] + distance * node->normal[axis], -FR_LONGEST_SHIFT),
-                 FR_LONGEST_SHIFT);
+            fr_net_limit(net, node, axis, node->shift[axis] + distance * node->normal[axis]);
 }
 
 void fr_net_free(fr_net *net)

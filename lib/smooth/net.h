@@ -29,11 +29,13 @@ typedef struct {
     float middle[FR_AXES]; /* of its faces' centres, before any shift */
     float give;            /* its share, up to 1, of a move that corrects a volume */
     float lift;            /* how far such moves have taken it along the normal */
+    float stray;           /* how far repairs have taken it, other than along the surface */
     fr_phase sides[2];     /* rising; at a junction, twice the phase that fills most */
     uint8_t role;
     uint8_t evidence; /* the best of its faces' */
     uint8_t held;     /* a bit for each axis along which it lies on a border or a flat end */
-    bool buried;      /* by a merge of cells, so that it is on no surface any more */
+    bool inner; /* on no surface: buried by a merge of cells, or added to make room. It has no faces
+                 */
 } fr_net_node;
 
 /* Owns its arrays. Lengths are in cells of the map, which are `step` pixels wide. */
@@ -41,7 +43,7 @@ typedef struct {
     int dimension;
     int step;
     fr_phase_map *map;      /* borrowed */
-    double margin[FR_AXES]; /* of the image beyond the map, over which the last cells stretch */
+    double extent[FR_AXES]; /* of the image. The last cells stretch to it if the map ends sooner */
     fr_index node_count;
     fr_net_node *nodes;
     fr_index *row_starts; /* of the nodes in each row of the lattice */
@@ -59,8 +61,16 @@ fr_id fr_net_find(const fr_net *net, const fr_coordinate point[FR_AXES]);
 /* A node's shift without any smoothing. */
 static inline double fr_net_rest(const fr_net *net, const fr_net_node *node, int axis)
 {
-    return node->point[axis] == net->map->size[axis] ? net->margin[axis] : 0;
+    return node->point[axis] == net->map->size[axis] && net->extent[axis] > node->point[axis]
+               ? net->extent[axis] - node->point[axis]
+               : 0;
 }
+
+/* The nearest shift along an axis that is not too long, and stays within the image. */
+double fr_net_limit(const fr_net *net, const fr_net_node *node, int axis, double shift);
+
+/* Makes the node at its point one that lies within a phase, at rest. */
+void fr_net_start_inner(const fr_net *net, fr_net_node *node);
 
 /* Whether the cells of this mask around a point hang together by faces. Bit 1 + 2 + 4 is above it
  * along x, y and z. */
@@ -85,11 +95,14 @@ static inline const fr_coordinate *fr_net_face_point(const fr_net *net, fr_index
     return net->nodes[fr_lists_at(&net->corners, face)[0]].point;
 }
 
-/* Gives each node its evidence, and shifts it to the mean of its faces' crossings. */
-void fr_net_centre(fr_net *net, const fr_scan *scan);
+/* Gives each node its evidence, and keeps it in the plane of a flat end. */
+void fr_net_hold_ends(fr_net *net, const fr_scan *scan);
+
+/* Shifts each node to the mean of its faces' crossings. */
+void fr_net_centre(fr_net *net);
 
 /* Moves a node along its normal, but never far in all. */
-void fr_net_lift(fr_net_node *node, double distance);
+void fr_net_lift(const fr_net *net, fr_net_node *node, double distance);
 
 void fr_net_free(fr_net *net);
 

@@ -13,10 +13,10 @@ enum { RESTORING_STEPS = 3, LABEL_SPREAD = 4, GREY_SPREAD = 1, SHORT_FLOW = 12, 
 #define LONG_MOMENTUM 0.85
 #define FLOW_RATE 1.5 /* stable up to 2 */
 
-/* In pixels: the long flow needs both phases so thick, and no more bulge than a radius of four has.
+/* In pixels: the long flow needs both phases so thick, and no more bulge than a radius of two has.
  */
 #define THICK 3.5
-#define GENTLE_BULGE 0.04
+#define GENTLE_BULGE 0.08
 
 /* Along each axis. Further, a pixel's centre would change sides. */
 #define MOST_SHIFT 0.5

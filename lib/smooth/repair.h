@@ -4,8 +4,8 @@
 
 #include "smooth/fitting.h"
 
-/* Slides the nodes of poor cells along the surface. Only those of a cell that is then still of no
- * use leave it, as little as will do. `strays` adds up how far each node has. */
-void fr_fitting_repair(const fr_fitting *fitting, float *strays);
+/* Slides the nodes of poor cells along the surface, and moves their inner nodes out of the way.
+ * Only those of a cell that is then still of no use leave the surface, as little as will do. */
+fr_status fr_fitting_repair(fr_fitting *fitting);
 
 #endif

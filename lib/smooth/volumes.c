@@ -145,7 +145,8 @@ bool fr_fitting_keep_volumes(const fr_fitting *fitting, const double goals[FR_VO
         return false;
     for (fr_net_node *node = net->nodes; node < net->nodes + net->node_count; node++)
         if (node->give > 0)
-            fr_net_lift(node, node->give * (pressures[node->sides[0]] - pressures[node->sides[1]]));
+            fr_net_lift(net, node,
+                        node->give * (pressures[node->sides[0]] - pressures[node->sides[1]]));
     fr_fitting_judge_all(fitting);
     return true;
 }
