@@ -84,7 +84,10 @@ fr_status fr_animation_save(fr_animation *animation, const fr_load_plot *curves,
         FR_TRY(draw_frame(&canvas, &page, shots[i]));
         FR_TRY(fr_gif_add(&gif, &canvas, i + 1 < count ? fmin(0.5, SECONDS / count) : 2));
     }
-    if (animation->reel.turns < fr_min(FEW_FRAMES, curves->series[0].count - 1))
+    if (animation->reel.turns > count)
+        fr_study_note(study, FR_NOTE, "the animation has %d of the %ld steps with fields", count,
+                      (long)animation->reel.turns);
+    else if (animation->reel.turns < fr_min(FEW_FRAMES, curves->series[0].count - 1))
         fr_study_note(study, FR_NOTE,
                       "the animation has the %d steps whose fields were stored; for more, solve "
                       "with --set output.fields=50",
@@ -95,4 +98,5 @@ fr_status fr_animation_save(fr_animation *animation, const fr_load_plot *curves,
 void fr_animation_free(fr_animation *animation)
 {
     fr_reel_free(&animation->reel);
+    fr_picture_free(&animation->picture);
 }

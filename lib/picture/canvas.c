@@ -38,6 +38,8 @@ fr_status fr_canvas_open(fr_canvas *canvas, double width, double height, fr_pape
     if (!(scale * fmax(width, height) <= MOST_PIXELS))
         return FR_REFUSE("the picture would be over %d pixels wide or high\nlower --width",
                          MOST_PIXELS);
+    if (!FR_NEW(canvas->words, 1))
+        return FR_NO_MEMORY;
     canvas->surface =
         paper.is_svg ? cairo_svg_surface_create_for_stream(add_bytes, &canvas->svg, POINTS * width,
                                                            POINTS * height)
@@ -99,6 +101,7 @@ void fr_canvas_text(const fr_canvas *canvas, double x, double y, double across, 
     cairo_move_to(canvas->pen, x - across * measure(canvas->pen, text),
                   y + (1 - down) * 0.73 * FR_FONT);
     cairo_show_text(canvas->pen, text);
+    fr_text_add(canvas->words, "%s\n", text);
     cairo_new_path(canvas->pen);
 }
 
@@ -151,6 +154,29 @@ static cairo_status_t write_bytes(void *file, const unsigned char *bytes, unsign
     return CAIRO_STATUS_SUCCESS;
 }
 
+void fr_write_markup(FILE *file, const char *text)
+{
+    while (*text != '\0') {
+        const int length = fr_character_length(text);
+        if (length == 0 || strchr("<>&\"'", *text) != NULL)
+            fprintf(file, "&#%d;", (unsigned char)*text);
+        else
+            fwrite(text, 1, (size_t)length, file);
+        text += fr_max(length, 1);
+    }
+}
+
+/* The words go in as the description, where they can be searched and read aloud. */
+static void write_svg(FILE *file, const fr_canvas *canvas)
+{
+    const char *svg = fr_text_string(&canvas->svg);
+    const char *end = strstr(svg, "</svg>");
+    fwrite(svg, 1, end != NULL ? (size_t)(end - svg) : strlen(svg), file);
+    fputs("<desc>", file);
+    fr_write_markup(file, fr_text_string(canvas->words));
+    fputs("</desc>\n</svg>\n", file);
+}
+
 fr_status fr_canvas_save(fr_canvas *canvas, const char *path)
 {
     FR_OWNED(fr_output_free) fr_output output = {0};
@@ -161,7 +187,7 @@ fr_status fr_canvas_save(fr_canvas *canvas, const char *path)
         cairo_surface_finish(canvas->surface);
         FR_TRY(fr_text_status(&canvas->svg));
         status = cairo_surface_status(canvas->surface);
-        fputs(fr_text_string(&canvas->svg), output.file);
+        write_svg(output.file, canvas);
     } else if (status == CAIRO_STATUS_SUCCESS) {
         status = cairo_surface_write_to_png_stream(canvas->surface, write_bytes, output.file);
     }
@@ -175,5 +201,8 @@ void fr_canvas_free(fr_canvas *canvas)
     cairo_destroy(canvas->pen);
     cairo_surface_destroy(canvas->surface);
     fr_text_free(&canvas->svg);
+    if (canvas->words != NULL)
+        fr_text_free(canvas->words);
+    free(canvas->words);
     *canvas = (fr_canvas){0};
 }

@@ -7,6 +7,7 @@
 #include "picture/palette.h"
 
 #include <cairo.h>
+#include <stdio.h>
 
 enum { FR_FONT = 14, FR_LINE = 20, FR_MARGIN = 12 };
 
@@ -21,6 +22,8 @@ typedef struct {
     bool is_svg;
     double scale; /* pixels in a unit; in SVG, those of the images within it */
     fr_text svg;
+    fr_text
+        *words; /* owned; all its text, which cairo would leave in an SVG file only as outlines */
 } fr_canvas;
 
 /* The canvas must stay where it is until it is freed. */
@@ -46,6 +49,9 @@ void fr_canvas_rule(const fr_canvas *canvas, double x, double y, double across, 
 /* Paints pixels of the canvas's own scale: rows from the top, each as 0xrrggbb. */
 void fr_canvas_pixels(const fr_canvas *canvas, double left, double top, uint32_t *pixels, int width,
                       int height);
+
+/* As the text of an XML or HTML element. Bytes that are not UTF-8 are taken as Latin-1. */
+void fr_write_markup(FILE *file, const char *text);
 
 fr_status fr_canvas_save(fr_canvas *canvas, const char *path);
 void fr_canvas_free(fr_canvas *canvas);

@@ -1,5 +1,6 @@
 #include "picture/caption.h"
 
+#include "case/test.h"
 #include "picture/load_plot.h"
 
 #include <math.h>
@@ -28,6 +29,9 @@ static phrase heading(const fr_picture *picture, const fr_shot *shot)
         const fr_mesh *mesh = &document->model.mesh;
         snprintf(line.text, sizeof line.text, "A %s of %ld cells", fr_kind_name(document->kind),
                  (long)(document->tree.count + fr_mesh_solid_cells(mesh) / fr_max(1, mesh->parts)));
+    } else if (fr_asks_for_tensor(&document->study.settings)) {
+        snprintf(line.text, sizeof line.text, "Load case %ld of the effective tensor",
+                 (long)shot->step);
     } else {
         FR_OWNED(fr_text_free) fr_text load = {0};
         fr_load_describe(&load, document, shot->step);
@@ -51,8 +55,10 @@ static phrase remarks(const fr_picture *picture, const fr_shot *shot)
     if (picture->magnification > 0)
         fr_text_add(&text, "; displacements × %s", fr_printed(picture->magnification, 6).digits);
     if (!isnan(shot->level))
-        fr_text_add(&text, "; %sdamage ≥ %.8g", shot->crack.quad_count == 0 ? "no " : "",
+        fr_text_add(&text, "; %sdamage ≥ %.8g", shot->skin.quad_count == 0 ? "no " : "",
                     shot->level);
+    if (fr_look_is_shaded(picture->look) && picture->look->words.zoom != NULL)
+        fr_text_add(&text, "; %s", picture->look->words.zoom);
     phrase line = {""};
     if (text.length > 0 && !text.failed)
         snprintf(line.text, sizeof line.text, "%s", text.bytes + 2);

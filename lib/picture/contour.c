@@ -145,19 +145,21 @@ static void draw_mesh(const painter *state, const fr_canvas *canvas)
     double length = 0;
     for (fr_index i = 0; i < section->line_count; i++)
         length += gap(section->lines[i].ends[0].at, section->lines[i].ends[1].at);
-    double light = 0;
-    for (fr_index i = 0; i < section->fleck_count; i++)
-        light += state->shades[i] < FR_SHADES / 4 ? -1 : 1;
     const double spacing = 4 * picture->chart.height * fr_range_width(picture->chart.x) / length;
     cairo_set_line_width(canvas->pen, fmin(0.6, spacing / 12));
-    const double grey = light < 0 && picture->backdrop == NULL ? 0.6 : 0.1;
-    cairo_set_source_rgb(canvas->pen, grey, grey, grey);
-    for (fr_index i = 0; i < section->line_count; i++) {
-        trace(picture, canvas, section->lines[i].ends, 2);
-        if (i % 1024 == 0)
-            cairo_stroke(canvas->pen);
+    for (int light = 0; light < 2; light++) {
+        fr_canvas_colour(canvas, light == 1 ? (fr_colour){0.52, 0.5, 0.72} : FR_INK);
+        for (fr_index i = 0; i < section->line_count; i++) {
+            const fr_mesh_line *line = &section->lines[i];
+            const int on_dark = picture->backdrop == NULL && line->fleck != FR_NONE &&
+                                state->shades[line->fleck] < FR_SHADES / 6;
+            if (on_dark == light)
+                trace(picture, canvas, line->ends, 2);
+            if (i % 1024 == 0)
+                cairo_stroke(canvas->pen);
+        }
+        cairo_stroke(canvas->pen);
     }
-    cairo_stroke(canvas->pen);
 }
 
 /* A picture of damage has a second pass, which colours the cohesive cracks. */

@@ -2,6 +2,7 @@
 
 #include "base/space.h"
 #include "case/places.h"
+#include "case/test.h"
 
 #include <math.h>
 #include <strings.h>
@@ -108,6 +109,10 @@ fr_status fr_load_plot_add(fr_load_plot *plot, const fr_document *document, cons
     const fr_curve *curve = &document->curve;
     if (curve->count == 0)
         return FR_REFUSE("%s has no steps to plot", name);
+    if (fr_asks_for_tensor(&document->study.settings))
+        return FR_REFUSE("%s has no load curve: its steps are the load cases of a tensor\n"
+                         "see --summary or --report",
+                         name);
     int columns[2];
     FR_TRY(find_columns(columns, plot->axes, curve, name));
     for (int k = 0; k < 2; k++) {

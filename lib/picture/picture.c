@@ -12,6 +12,13 @@ enum { WIDTH = 620, HEIGHT = 440, LEAST_HEIGHT = 150, BAR = 16, GAP = 20 };
 /* Along the longer side of a section: samples of a field that varies, and of a fine scan. */
 enum { GRAINS = 260, SPECKS = 1500, MOST_VOXELS = 200 };
 
+static fr_status wrap_solid(fr_skin *skin, const fr_picture *picture, const fr_scene *scene)
+{
+    FR_OWNED(fr_cubes_free) fr_cubes voxels = {.box = picture->box};
+    FR_TRY(fr_cubes_of_solid(&voxels, scene, MOST_VOXELS));
+    return fr_skin_wrap(skin, &voxels);
+}
+
 fr_status fr_picture_begin(fr_picture *picture, const fr_look *look, const fr_scene *scene,
                            const fr_backdrop *backdrop)
 {
@@ -39,7 +46,8 @@ fr_status fr_picture_begin(fr_picture *picture, const fr_look *look, const fr_sc
     int upright = 1;
     FR_TRY(fr_upright_axis(&upright, study));
     fr_camera_aim(picture->camera, upright, look->from);
-    return fr_look_region(&picture->box, look, &study->scan, fr_scan_extent(&study->scan));
+    FR_TRY(fr_look_region(&picture->box, look, &study->scan, fr_scan_extent(&study->scan)));
+    return look->words.crack ? wrap_solid(&picture->glass, picture, scene) : FR_OK;
 }
 
 static fr_status shoot_section(const fr_picture *picture, const fr_scene *scene, fr_shot *shot)
@@ -60,23 +68,22 @@ static fr_status shoot_section(const fr_picture *picture, const fr_scene *scene,
     return FR_OK;
 }
 
-static fr_status shoot_surfaces(const fr_picture *picture, const fr_scene *scene, fr_shot *shot)
+static fr_status wrap_crack(const fr_picture *picture, const fr_scene *scene, fr_shot *shot)
 {
+    const double level = fr_crack_level(scene, picture->look->level);
+    shot->level = scene->fields != NULL && scene->fields->damage != NULL ? level : NAN;
     FR_OWNED(fr_cubes_free) fr_cubes voxels = {.box = picture->box};
-    FR_TRY(fr_cubes_of_solid(&voxels, scene, MOST_VOXELS));
-    FR_TRY(fr_skin_wrap(&shot->solid, &voxels));
-    const bool of_crack = picture->look->words.crack;
-    if (of_crack) {
-        const double level = fr_crack_level(scene, picture->look->level);
-        shot->level = scene->fields != NULL && scene->fields->damage != NULL ? level : NAN;
-        fr_cubes_free(&voxels);
-        FR_TRY(fr_cubes_of_crack(&voxels, scene, MOST_VOXELS, level));
-        FR_TRY(fr_skin_wrap(&shot->crack, &voxels));
-        FR_TRY(fr_skin_add_cracks(&shot->crack, scene, &picture->box, level));
-    }
+    FR_TRY(fr_cubes_of_crack(&voxels, scene, MOST_VOXELS, level));
+    FR_TRY(fr_skin_wrap(&shot->skin, &voxels));
+    return fr_skin_add_cracks(&shot->skin, scene, &picture->box, level);
+}
+
+static fr_status shoot_skin(const fr_picture *picture, const fr_scene *scene, fr_shot *shot)
+{
+    FR_TRY(picture->look->words.crack ? wrap_crack(picture, scene, shot)
+                                      : wrap_solid(&shot->skin, picture, scene));
     if (picture->field != NULL)
-        fr_skin_evaluate(of_crack ? &shot->crack : &shot->solid, scene, picture->field,
-                         &shot->values);
+        fr_skin_evaluate(&shot->skin, scene, picture->field, &shot->values);
     return FR_OK;
 }
 
@@ -85,8 +92,7 @@ fr_status fr_picture_shoot(const fr_picture *picture, const fr_scene *scene, fr_
     *shot = (fr_shot){.step = scene->fields != NULL ? scene->fields->step : FR_NONE,
                       .level = NAN,
                       .values = {INFINITY, -INFINITY}};
-    return (fr_look_is_shaded(picture->look) ? shoot_surfaces : shoot_section)(picture, scene,
-                                                                               shot);
+    return (fr_look_is_shaded(picture->look) ? shoot_skin : shoot_section)(picture, scene, shot);
 }
 
 fr_status fr_picture_scale(fr_range *scale, const fr_look *look, const fr_field *field,
@@ -110,8 +116,8 @@ static bool has_inert(const fr_shot *shot)
     bool found = false;
     for (fr_index i = 0; i < shot->section.fleck_count; i++)
         found |= isnan(shot->section.flecks[i].value);
-    for (fr_index i = 0; i < shot->solid.quad_count; i++)
-        found |= isnan(shot->solid.quads[i].value);
+    for (fr_index i = 0; i < shot->skin.quad_count; i++)
+        found |= isnan(shot->skin.quads[i].value);
     return found;
 }
 
@@ -180,7 +186,7 @@ fr_status fr_picture_draw(const fr_picture *picture, const fr_shot *shot, const 
 fr_status fr_picture_save(const fr_look *look, const fr_scene *scene, const fr_backdrop *backdrop,
                           const char *png_path, const char *svg_path)
 {
-    fr_picture picture;
+    FR_OWNED(fr_picture_free) fr_picture picture = {0};
     FR_OWNED(fr_shot_free) fr_shot shot = {0};
     FR_TRY(fr_picture_begin(&picture, look, scene, backdrop));
     FR_TRY(fr_picture_shoot(&picture, scene, &shot));
@@ -200,13 +206,16 @@ fr_status fr_picture_save(const fr_look *look, const fr_scene *scene, const fr_b
 
 double fr_shot_bytes(const fr_shot *shot)
 {
-    return fr_cross_section_bytes(&shot->section) + fr_skin_bytes(&shot->solid) +
-           fr_skin_bytes(&shot->crack);
+    return fr_cross_section_bytes(&shot->section) + fr_skin_bytes(&shot->skin);
 }
 
 void fr_shot_free(fr_shot *shot)
 {
     fr_cross_section_free(&shot->section);
-    fr_skin_free(&shot->solid);
-    fr_skin_free(&shot->crack);
+    fr_skin_free(&shot->skin);
+}
+
+void fr_picture_free(fr_picture *picture)
+{
+    fr_skin_free(&picture->glass);
 }

@@ -10,9 +10,8 @@
 /* All that is drawn of one step. It needs the scene no longer. */
 typedef struct {
     fr_index step;            /* FR_NONE before a result */
-    fr_cross_section section; /* this, or for a shaded view the rest */
-    fr_skin solid;
-    fr_skin crack;
+    fr_cross_section section; /* this, or for a shaded view the next two */
+    fr_skin skin;
     double level; /* NaN if nothing can damage */
     fr_range values;
 } fr_shot;
@@ -24,6 +23,7 @@ typedef struct {
     const fr_field *field;       /* NULL for a crack in one colour */
     fr_sheet sheet;
     fr_region box;      /* of a shaded view */
+    fr_skin glass;      /* owned; the specimen around a crack */
     fr_point camera[3]; /* its directions to the right, up, and towards the viewer */
     double magnification;
     bool has_inert;
@@ -33,7 +33,7 @@ typedef struct {
     double height;
 } fr_picture;
 
-/* Refuses a look that does not suit the scene. */
+/* The picture must be empty. Refuses a look that does not suit the scene. */
 fr_status fr_picture_begin(fr_picture *picture, const fr_look *look, const fr_scene *scene,
                            const fr_backdrop *backdrop);
 
@@ -61,5 +61,6 @@ static inline bool fr_field_fades(const fr_field *field)
 
 double fr_shot_bytes(const fr_shot *shot);
 void fr_shot_free(fr_shot *shot);
+void fr_picture_free(fr_picture *picture);
 
 #endif

@@ -166,9 +166,9 @@ fr_status fr_relief_draw(const fr_picture *picture, const fr_shot *shot, const f
     FR_OWNED(stage_free) stage state = {picture, empty, .glass = empty};
     for (int shade = 0; shade <= FR_SHADES; shade++)
         state.colours[shade] = picture->field != NULL ? fr_shade_numbered(shade) : CRACK;
-    FR_TRY(fr_layer_fill(&state.body, of_crack ? &shot->crack : &shot->solid));
+    FR_TRY(fr_layer_fill(&state.body, &shot->skin));
     if (of_crack)
-        FR_TRY(fr_layer_fill(&state.glass, &shot->solid));
+        FR_TRY(fr_layer_fill(&state.glass, &picture->glass));
     FR_TRY(draw_layers(&state, canvas));
     for (int axis = 0; axis < FR_AXES; axis++) {
         for (int corner = 0; corner < CORNERS; corner++)

@@ -238,7 +238,7 @@ fr_status fr_spreadsheet_read(fr_spreadsheet *sheet, const char *path)
     if (!FR_NEW(sheet->values, lines * sheet->columns))
         return FR_NO_MEMORY;
     for (bool named = false; *text != '\0' && sheet->columns > 1;) {
-        const bool remark = *text == '#';
+        const bool remark = *text == '#' && !isupper((unsigned char)text[1]); /* unlike #N/A */
         text = read_row(&cells, text, style.separator);
         double *values = sheet->values + sheet->rows * sheet->columns;
         int numbers = 0;

@@ -3,7 +3,7 @@
 /* exported showFigures */
 
 const SHOWN_ELSEWHERE = ["format", "status", "reason", "assumptions", "warnings", "undefined", "cracks", "growth"];
-const HEADLINE = ["peak_force", "peak_displacement", "strength", "modulus", "fracture_energy", "dissipated"];
+const HEADLINE = ["peak_force", "peak_displacement", "strength", "apparent_modulus", "fracture_energy", "dissipated"];
 
 function labelsFor(data) {
   const volume = data.summary.size.length === 2 ? "mm²" : "mm³";
@@ -47,7 +47,7 @@ function addGroup(parent, caption, group) {
   const records = Array.isArray(group) && !Array.isArray(group[0]);
   if (records) {
     const row = add(table, "tr");
-    for (const name of Object.keys(group[0])) add(row, "th", { scope: "col", style: "text-align: right" }, name);
+    for (const name of Object.keys(group[0])) add(row, "th", { scope: "col" }, name);
   }
   for (const [name, value] of Object.entries(group)) {
     const row = add(table, "tr");

@@ -33,11 +33,11 @@ function offerPlay(count, choose) {
 function showViews(data) {
   const { slides, series } = data;
   const slider = byId("step");
-  const plotted = series.length > 0 && !data.summary.effective_tensor;
+  const plotted = series.length > 0;
   byId("views").hidden = slides.length + series.length === 0;
   byId("curve-panel").hidden = !plotted;
   byId("field-panel").hidden = slides.length === 0;
-  byId("stepper").hidden = slides.length === 0 || series.length === 0;
+  byId("stepper").hidden = slides.length === 0 || slides[0].step < 0;
   const curve = plotted ? new Curve(data, choose) : null;
   const pictures = slides.length > 0 ? [new Field(data)] : [];
   if (slides.length > 0 && data.common.solid) pictures.push(new Crack(data));

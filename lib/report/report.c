@@ -72,19 +72,6 @@ fr_status fr_report_add(fr_report *report, const fr_scene *scene)
     return status;
 }
 
-/* Bytes that are not UTF-8 are taken as Latin-1, as in the summary. */
-static void write_text(FILE *file, const char *text)
-{
-    while (*text != '\0') {
-        const int length = fr_character_length(text);
-        if (length == 0 || strchr("<>&\"'", *text) != NULL)
-            fprintf(file, "&#%d;", (unsigned char)*text);
-        else
-            fwrite(text, 1, (size_t)length, file);
-        text += fr_max(length, 1);
-    }
-}
-
 static bool is_on_reel(const fr_reel *reel, fr_index step)
 {
     for (fr_index i = 0; i < reel->count; i++)
@@ -172,7 +159,7 @@ static void write_notes(const page *out, const char *kind)
     FR_EACH_STRING (string, &out->document->study.notes) {
         if (current != NULL && strcmp(current, kind) == 0) {
             fputs("<li>", out->file);
-            write_text(out->file, string);
+            fr_write_markup(out->file, string);
             fputs("</li>", out->file);
         }
         current = current == NULL ? string : NULL;
@@ -184,7 +171,7 @@ static void write_commands(const page *out)
     const fr_text *commands = &out->document->study.commands;
     FR_EACH_STRING (command, commands) {
         fputs(command > commands->bytes ? " |\n" : "", out->file);
-        write_text(out->file, command);
+        fr_write_markup(out->file, command);
     }
 }
 
@@ -196,7 +183,7 @@ static fr_status write_settings(const page *out)
     FR_TRY(catcher_open(&ini));
     if (fr_case_write(settings, ini.file, "case.ini") == FR_OK) {
         FR_TRY(catcher_flush(&ini));
-        write_text(out->file, ini.text);
+        fr_write_markup(out->file, ini.text);
         return FR_OK;
     }
     FR_OWNED(fr_text_free) fr_text options = {0};
@@ -211,7 +198,7 @@ static fr_status write_settings(const page *out)
             fr_text_add(&options, "\n");
         }
     }
-    write_text(out->file, fr_text_string(&options));
+    fr_write_markup(out->file, fr_text_string(&options));
     return fr_text_status(&options);
 }
 
@@ -226,7 +213,7 @@ static fr_status write_part(const page *out, const char *name)
     else if (strcmp(name, "script") == 0)
         fputs(fr_report_script, out->file);
     else if (strcmp(name, "title") == 0)
-        write_text(out->file, out->title);
+        fr_write_markup(out->file, out->title);
     else if (strcmp(name, "version") == 0)
         fputs(FR_VERSION, out->file);
     else if (strcmp(name, "commands") == 0)

@@ -1,5 +1,6 @@
 #include "show/views.h"
 
+#include "case/test.h"
 #include "picture/animation.h"
 #include "report/report.h"
 #include "view/line.h"
@@ -212,7 +213,8 @@ static fr_status read_steps(viewer *state, fr_document *document, fr_reader *rea
     if (shows_one_step(views) || views->animation_path != NULL)
         FR_TRY(check_chosen(state, document));
     const bool plots = views->plot_path != NULL || views->animation_path != NULL ||
-                       (views->report_path != NULL && document->curve.count > 0);
+                       (views->report_path != NULL && document->curve.count > 0 &&
+                        !fr_asks_for_tensor(&document->study.settings));
     return plots ? fr_curves_gather(&state->curves, &views->sources, document) : FR_OK;
 }
 

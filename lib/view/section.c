@@ -32,11 +32,11 @@ fr_status fr_cross_section_add_fleck(fr_cross_section *section, fr_index cell,
     return FR_OK;
 }
 
-fr_status fr_cross_section_add_line(fr_cross_section *section, fr_vertex from, fr_vertex to)
+fr_status fr_cross_section_add_line(fr_cross_section *section, fr_mesh_line line)
 {
     if (!FR_RESERVE(section->lines, section->line_capacity, section->line_count + 1))
         return FR_NO_MEMORY;
-    section->lines[section->line_count++] = (fr_mesh_line){{from, to}};
+    section->lines[section->line_count++] = line;
     return FR_OK;
 }
 

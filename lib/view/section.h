@@ -28,6 +28,7 @@ typedef struct {
 
 typedef struct {
     fr_vertex ends[2];
+    fr_index fleck; /* one of its cell, or FR_NONE */
 } fr_mesh_line;
 
 typedef struct {
@@ -89,7 +90,7 @@ fr_status fr_cross_section_of_cells(fr_cross_section *section, const fr_scene *s
 fr_status fr_cross_section_of_covers(fr_cross_section *section, const fr_scene *scene);
 fr_status fr_cross_section_add_fleck(fr_cross_section *section, fr_index cell,
                                      const fr_vertex *vertices, int count);
-fr_status fr_cross_section_add_line(fr_cross_section *section, fr_vertex from, fr_vertex to);
+fr_status fr_cross_section_add_line(fr_cross_section *section, fr_mesh_line line);
 
 /* Whether the sheet may cut the box. */
 bool fr_sheet_meets(const fr_sheet *sheet, const fr_region *bounds);

@@ -137,7 +137,9 @@ static fr_status add_loop(const cutter *state, loop *ring)
     find_vertices(state, ring, vertices);
     for (int i = 0, before = ring->count - 1; i < ring->count; before = i++)
         if (!parts_box(state, vertices[before].at, vertices[i].at))
-            FR_TRY(fr_cross_section_add_line(state->section, vertices[before], vertices[i]));
+            FR_TRY(fr_cross_section_add_line(
+                state->section,
+                (fr_mesh_line){{vertices[before], vertices[i]}, state->section->fleck_count - 1}));
     return FR_OK;
 }
 

@@ -105,7 +105,8 @@ static fr_status add_cell_lines(const cutter *state, const fr_vertex corners[4])
                        fmin(from.at[k], to.at[k]) > box.high - slack;
         }
         if (on_side)
-            FR_TRY(fr_cross_section_add_line(state->section, from, to));
+            FR_TRY(fr_cross_section_add_line(
+                state->section, (fr_mesh_line){{from, to}, state->section->fleck_count - 1}));
     }
     return FR_OK;
 }
@@ -171,7 +172,8 @@ static fr_mesh_line line_on(cutter *state, fr_index number, int side, const fr_p
     fr_basis_enter(&state->basis, covers, pieces[own]);
     fr_basis_choose_side(&state->basis, covers->facets[number].inside[own]);
     return (fr_mesh_line){
-        {vertex_of(state, line, 1, shares.low, 0), vertex_of(state, line, 1, shares.high, 0)}};
+        {vertex_of(state, line, 1, shares.low, 0), vertex_of(state, line, 1, shares.high, 0)},
+        FR_NONE};
 }
 
 /* A crack gives strokes, and a free surface or a bond lines of the mesh. */
@@ -196,7 +198,7 @@ static fr_status add_face(cutter *state, fr_index number)
         if (!is_in_window(&section->sheet, first.ends, 2))
             continue;
         if (crack == FR_NONE) {
-            FR_TRY(fr_cross_section_add_line(section, first.ends[0], first.ends[1]));
+            FR_TRY(fr_cross_section_add_line(section, first));
             continue;
         }
         if (!FR_RESERVE(section->strokes, section->stroke_capacity, section->stroke_count + 1))

@@ -1,4 +1,9 @@
 """Reads a picture as a person would: the specimen, and the colour bar on its right."""
+import json
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
 import numpy as np
 from PIL import Image
 
@@ -40,3 +45,12 @@ class Picture:
         """Its length, as a share of the specimen's width: the longest dark stretch of the foot."""
         dark = self.page[-len(self.page) // 16:].max(2) < 60
         return max(run.stop - run.start for row in dark for run in runs(row)) / self.specimen.shape[1]
+
+
+def words_of(path):
+    """The lines of text in an SVG file."""
+    return ElementTree.parse(path).find("{*}desc").text.splitlines()
+
+
+def report_data(path):
+    return json.loads(re.search(r'type="application/json">(.*?)</script>', Path(path).read_text(), re.S)[1])
