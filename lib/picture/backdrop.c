@@ -1,5 +1,7 @@
 #include "picture/backdrop.h"
 
+#include "image/census.h"
+
 #include <math.h>
 #include <sys/stat.h>
 
@@ -64,23 +66,27 @@ static fr_status choose_greys(fr_backdrop *backdrop)
     FR_SCOPED double *row = NULL;
     if (!FR_NEW(row, image->size[0]))
         return FR_NO_MEMORY;
-    fr_range all = {INFINITY, -INFINITY};
+    fr_census census = {0};
     double count = 0;
     double mean = 0;
     double squares = 0;
     for (fr_index number = 0; number < fr_image_rows(image); number++) {
         fr_image_row(image, number, row);
+        fr_census_add(&census, row, image->size[0]);
         for (fr_index x = 0; x < image->size[0]; x++) {
             if (!isfinite(row[x]))
                 continue;
             const double before = row[x] - mean;
             mean += before / ++count;
             squares += before * (row[x] - mean);
-            fr_range_include(&all, row[x]);
         }
     }
     const double spread = DEVIATIONS * sqrt(squares / count);
-    backdrop->greys = (fr_range){fmax(all.low, mean - spread), fmin(all.high, mean + spread)};
+    const double width = census.greatest - census.least;
+    /* Labels have no greys of their own, and colours turn dull over black. */
+    backdrop->greys = census.many ? (fr_range){fmax(census.least, mean - spread),
+                                               fmin(census.greatest, mean + spread)}
+                                  : (fr_range){census.least - width, census.greatest + width / 8};
     return FR_OK;
 }
 

@@ -105,11 +105,12 @@ static void blend_corners(const fr_scene *scene, fr_index cell, const fr_point a
                           fr_point displacement)
 {
     const fr_mesh *mesh = &scene->document->model.mesh;
+    const knot middle = mean_knot(scene, cell, NULL, 1 << mesh->dimension);
     for (int32_t i = 0; i < 1 << mesh->dimension; i++) {
         const knot corner = mean_knot(scene, cell, &i, 1);
         double weight = 1;
         for (int axis = 0; axis < fr_axes(mesh->dimension); axis++)
-            weight *= 1 - fabs(at[axis] - corner.at[axis]) / mesh->cell_size[cell];
+            weight *= (1 + (at[axis] - middle.at[axis]) / (corner.at[axis] - middle.at[axis])) / 2;
         fr_space_add(displacement, weight, corner.displacement);
     }
 }

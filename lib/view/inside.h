@@ -30,7 +30,7 @@ fr_region fr_scene_bounds(const fr_scene *scene, fr_index cell);
  * any. */
 bool fr_scene_holds(const fr_scene *scene, fr_index cell, const fr_point at);
 
-/* Between the cell's nodes; exact for a linear field. Needs a result without covers. */
+/* From the cell's nodes, in or near it; exact for a linear field. Needs a result without covers. */
 void fr_scene_interpolate(const fr_scene *scene, fr_index cell, const fr_point at,
                           fr_point displacement);
 

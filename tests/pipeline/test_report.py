@@ -95,13 +95,13 @@ def test_report_in_a_browser(browser):
 def test_report_holds_the_summary_the_fields_and_the_settings_that_reproduce_it():
     shell(f"{first_stage(NOTCHED, 'shape.notch.box=x=0..6 y=19..21')} | tree2mesh | "
           "solve --set phase.solid.young=15000 --set load.to=0.004 -o out.result")
-    summary = json.loads(shell("post --report out.html --summary out.result").stdout)
+    summary = json.loads(shell("post --report out.html --field damage --summary out.result").stdout)
     data = report_data("out.html")
-    assert data["summary"] == summary
+    assert data["summary"].items() <= summary.items() and "peak_force" in data["summary"]
     damage = image_of(data["slides"][-1]["sheets"][0]["pictures"][0]["image"])
     assert damage.shape == (32, 24, 3) and damage[12, 6].sum() > damage[25, 6].sum() + 200
     page = Path("out.html").read_text()
-    assert "solve --set phase.solid.young=15000" in page
+    assert "solve --set phase.solid.young=15000" in page and "post --report report.html --field=damage<" in page
     Path("again.ini").write_text(html.unescape(page.split('<pre id="settings">')[1].split("</pre>")[0]))
     shell("img2tree -c again.ini | tree2mesh | solve -o again.result")
     shell("post -j 2 --report again.html --label out out.result")

@@ -48,6 +48,22 @@ static fr_views views_of(const fr_invocation *call)
     };
 }
 
+/* The report names the commands that made it, and this is the last. */
+static void record_report_options(fr_invocation *call)
+{
+    fr_text_add(&call->command, " --report report.html");
+    for (int option = FIELD; option < OPTION_COUNT; option++) {
+        FR_EACH_STRING (value, &call->all_values[option]) {
+            if (!shapes_report(option))
+                continue;
+            fr_text_add(&call->command, " --%s%s", options[option].name,
+                        options[option].value != NULL ? "=" : "");
+            if (options[option].value != NULL)
+                fr_text_add_shell_word(&call->command, value);
+        }
+    }
+}
+
 static fr_status run(fr_invocation *call)
 {
     const char *const *given = call->values;
@@ -59,6 +75,8 @@ static fr_status run(fr_invocation *call)
 
     fr_views views = views_of(call);
     FR_TRY(fr_views_check(&views));
+    if (given[REPORT] != NULL)
+        record_report_options(call);
     FR_TRY(fr_tool_open_output(call, false));
     if (given[CURVE] != NULL)
         views.curve = call->writer.file;

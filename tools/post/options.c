@@ -105,6 +105,11 @@ bool writes_files(const fr_invocation *call)
     return given_among(call, REPORT, FIELD) != 0;
 }
 
+bool shapes_report(int option)
+{
+    return (companions[option] & (BIT(REPORT) | BIT(MEASURED))) != 0;
+}
+
 static fr_status fail_alone(int option)
 {
     FR_OWNED(fr_text_free) fr_text names = {0};

@@ -59,6 +59,8 @@ static inline bool compares(const fr_invocation *call)
     return call->values[TABLE] != NULL || call->values[SHOW] != NULL;
 }
 
+bool shapes_report(int option);
+
 /* Refuses an option that would have no effect. */
 fr_status check_options(const fr_invocation *call);
 
