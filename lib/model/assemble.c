@@ -149,7 +149,6 @@ static fr_status build_patterns(fr_model *model, const fr_model *earlier, fr_stu
     fr_recipe recipes[FR_MAX_PHASES];
     fr_phase first_alike[FR_MAX_PHASES] = {0};
     FR_TRY(fr_recipes_read(recipes, study));
-    fr_recipes_warn(study);
     find_alike(recipes, fr_study_phases(study), first_alike);
     const fr_index most =
         fr_min(mesh->cells.count, mesh->shape_count * mesh->parts * fr_study_phases(study));

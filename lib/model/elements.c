@@ -8,7 +8,6 @@
 typedef enum { AUTOMATIC, AT_POINTS, AS_MEAN } dilatation_rule;
 
 #define NEARLY_INCOMPRESSIBLE 0.45
-#define LOCKING 0.49
 
 static bool is_polyhedral(fr_element element)
 {
@@ -53,25 +52,6 @@ fr_status fr_recipes_read(fr_recipe recipes[FR_MAX_PHASES], const fr_study *stud
                         fr_phase_takes_mean_dilatation(study, phase)};
     }
     return FR_OK;
-}
-
-void fr_recipes_warn(fr_study *study)
-{
-    FR_EACH_SECTION (phase, &study->settings, "phase") {
-        if (fr_section_number(phase, "poisson", 0) < LOCKING || !can_lock(study) ||
-            fr_phase_takes_mean_dilatation(study, phase))
-            continue;
-        if (is_polyhedral(fr_element_of(study)))
-            fr_study_note(study, FR_WARNING,
-                          "%s is nearly incompressible, and cells with dilatation = point may then "
-                          "be too stiff",
-                          phase->title);
-        else
-            fr_study_note(study, FR_WARNING,
-                          "%s is nearly incompressible, and scaled boundary cells may then be too "
-                          "stiff; [mesh] element = vetfem or ddpfem does not lock",
-                          phase->title);
-    }
 }
 
 fr_status fr_recipe_apply(const fr_recipe *recipe, const fr_shape *shape, const fr_scan *scan,

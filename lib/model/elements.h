@@ -19,8 +19,6 @@ bool fr_phase_takes_mean_dilatation(const fr_study *study, const fr_section *pha
 /* One for each phase. Refuses a dilatation that the element lacks. */
 fr_status fr_recipes_read(fr_recipe recipes[FR_MAX_PHASES], const fr_study *study);
 
-void fr_recipes_warn(fr_study *study);
-
 /* Fills a pattern for each part; `parts` is 1 unless the shape is a box. Sets `replaced` if
  * DDPFEM stood in for the recipe's element. May run on many threads. */
 fr_status fr_recipe_apply(const fr_recipe *recipe, const fr_shape *shape, const fr_scan *scan,
