@@ -1,0 +1,4 @@
+RUNS = case twice four-times
+VIEW = --field stress-zz --slice x
+
+include ../study.mk
