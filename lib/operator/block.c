@@ -139,6 +139,7 @@ void fr_block_free(fr_block *block)
     free(block->batches);
     free(block->slots);
     free(block->row_sums);
+    free(block->units);
     free(block->seats);
     free(block->gifts);
 }

@@ -52,6 +52,7 @@ struct fr_block {
     fr_slot *slots;
     float (*row_sums)[4]; /* beside the slots of lone cells; else NULL */
     int seat_count;
+    float *units; /* beside the seats of lone cells, for `single_unit`; else NULL */
     fr_id *seats; /* the cell in each, or FR_NONE */
     fr_index first_seat;
     fr_index gift_count;

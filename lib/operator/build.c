@@ -97,7 +97,7 @@ void fr_operator_free(fr_operator *cellwise)
     free(cellwise->blocks);
     free((void *)cellwise->packed);
     free(cellwise->lone_entries);
-    free(cellwise->lone_remainders);
+    free(cellwise->lone_counts);
     free(cellwise->halo);
     free(cellwise->products);
     free(cellwise->first_blocks);

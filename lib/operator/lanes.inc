@@ -46,21 +46,21 @@ FR_INLINE void split_pieces(raw_vector whole, raw_piece pieces[PIECES])
 #endif
 }
 
-typedef float half_vector __attribute__((vector_size(VECTOR_BYTES / 2)));
+enum { STORED_LANES = VECTOR_BYTES / sizeof(float), FAR_AHEAD = 4096 /* bytes */ };
+
+typedef float raw_floats __attribute__((vector_size(VECTOR_BYTES)));
 
 /* gcc would convert each half by itself. */
-FR_INLINE raw_vector widen(half_vector floats)
+FR_INLINE raw_floats load_counts(const int16_t *counts)
 {
 #if VECTOR_BYTES == 16
-    return __builtin_convertvector(floats, raw_vector);
+    return (raw_floats){counts[0], counts[1], counts[2], counts[3]};
 #elif VECTOR_BYTES == 32
-    return _mm256_cvtps_pd(floats);
+    return _mm256_cvtepi32_ps(_mm256_cvtepi16_epi32(_mm_load_si128((const void *)counts)));
 #else
-    return _mm512_cvtps_pd(floats);
+    return _mm512_cvtepi32_ps(_mm512_cvtepi16_epi32(_mm256_load_si256((const void *)counts)));
 #endif
 }
-
-enum { STORED_LANES = VECTOR_BYTES / sizeof(float), FAR_AHEAD = 2048 /* floats */ };
 
 enum { LINE = 64, STREAMS = 4 };
 

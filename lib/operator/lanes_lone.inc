@@ -1,42 +1,49 @@
 /* The forces of cells with a matrix of their own, one in each lane: see lone.h. Part of
  * lanes_precision.inc. */
 
-typedef float NAMED(stored) __attribute__((vector_size(WIDTH * sizeof(float)), may_alias));
+#if SINGLE
+typedef int16_t NAMED(stored);
+#else
+typedef double NAMED(stored);
+#endif
 
 /* By node and axis. */
 typedef NAMED(vector) NAMED(nodal)[FR_MAX_POLYHEDRON_NODES][FR_AXES];
 
-/* Takes the entry at *at, and moves on. */
-FR_INLINE NAMED(vector) NAMED(next_entry)(const float *entries, const float *remainders, size_t *at)
+FR_INLINE NAMED(vector) NAMED(next_entry)(const NAMED(stored) * *entries)
 {
-    const size_t here = *at;
-    *at += STORED_LANES;
-    __builtin_prefetch(entries + here + FAR_AHEAD);
-    const NAMED(stored) entry = *(const NAMED(stored) *)(entries + here);
+    const NAMED(stored) *here = *entries;
+    *entries += STORED_LANES;
 #if SINGLE
-    (void)remainders;
-    return entry;
+    return load_counts(here);
 #else
-    __builtin_prefetch(remainders + here + FAR_AHEAD);
-    return widen(entry) + widen(*(const NAMED(stored) *)(remainders + here));
+    return *(const NAMED(vector) *)here;
 #endif
 }
 
-FR_INLINE void NAMED(multiply_lone)(const float *entries, const float *remainders, int count,
-                                    NAMED(nodal) in, NAMED(nodal) out, int dimension)
+FR_INLINE void NAMED(fetch_block)(const NAMED(stored) * entries, int dimension)
 {
-    size_t at = 0;
+    UNROLL
+    for (int at = 0; at < dimension * dimension * STORED_LANES * (int)sizeof *entries; at += LINE)
+        __builtin_prefetch((const char *)entries + FAR_AHEAD * sizeof *entries / 2 + at);
+}
+
+FR_INLINE void NAMED(multiply_lone)(const NAMED(stored) * entries, int count, NAMED(nodal) in,
+                                    NAMED(nodal) out, int dimension)
+{
     for (int node = 1; node < count; node++) {
         const NAMED(vector) own[FR_AXES] = {in[node][0], in[node][1], in[node][dimension - 1]};
         NAMED(vector) sums[FR_AXES] = {0};
+        NAMED(fetch_block)(entries, dimension);
         for (int other = 1; other < node; other++) {
+            NAMED(fetch_block)(entries, dimension);
             NAMED(vector)
             theirs[FR_AXES] = {out[other][0], out[other][1], out[other][dimension - 1]};
             UNROLL
             for (int row = 0; row < dimension; row++) {
                 UNROLL
                 for (int column = 0; column < dimension; column++) {
-                    const NAMED(vector) entry = NAMED(next_entry)(entries, remainders, &at);
+                    const NAMED(vector) entry = NAMED(next_entry)(&entries);
                     sums[row] += entry * in[other][column];
                     theirs[column] += entry * own[row];
                 }
@@ -49,7 +56,7 @@ FR_INLINE void NAMED(multiply_lone)(const float *entries, const float *remainder
         for (int row = 0; row < dimension; row++) {
             UNROLL
             for (int column = 0; column <= row; column++) {
-                const NAMED(vector) entry = NAMED(next_entry)(entries, remainders, &at);
+                const NAMED(vector) entry = NAMED(next_entry)(&entries);
                 sums[row] += entry * own[column];
                 if (column < row)
                     sums[column] += entry * own[row];
@@ -61,8 +68,8 @@ FR_INLINE void NAMED(multiply_lone)(const float *entries, const float *remainder
     }
 }
 
-/* Of the lanes from `lane` on, before they are scaled and for the operator's `single_unit`. Returns
- * their nodes, whose first is left out of `out`. */
+/* Of the lanes from `lane` on, before they are scaled, and in single precision for their units.
+ * Returns their nodes, whose first is left out of `out`. */
 FR_INLINE int NAMED(apply_lone)(const fr_operator *cellwise, const fr_block *block,
                                 const fr_batch *batch, int lane, const REAL *nodes, NAMED(nodal) in,
                                 NAMED(nodal) out, int dimension)
@@ -76,12 +83,16 @@ FR_INLINE int NAMED(apply_lone)(const fr_operator *cellwise, const fr_block *blo
         for (int axis = 0; axis < dimension; axis++)
             in[node][axis] -= in[0][axis];
     }
+#if SINGLE
+    const int16_t *entries = cellwise->lone_counts;
+#else
+    const double *entries = cellwise->lone_entries;
+#endif
     const fr_index first =
         batch->first_entry + lane % STORED_LANES +
         (fr_index)(lane - lane % STORED_LANES) * fr_lone_entries(unknowns, dimension);
     NAMED(multiply_lone)
-    (cellwise->lone_entries + first, cellwise->lone_remainders + first, unknowns / dimension, in,
-     out, dimension);
+    (entries + first, unknowns / dimension, in, out, dimension);
     return unknowns / dimension;
 }
 
@@ -95,8 +106,10 @@ FR_INLINE void NAMED(lone_forces)(const fr_operator *cellwise, const fr_block *b
         const int count =
             NAMED(apply_lone)(cellwise, block, batch, lane, nodes, in, out, dimension);
         const fr_slot *slots = block->slots + batch->first_slot + lane;
-        const NAMED(vector) scale = *(const NAMED(loose_vector) *)(scales + lane) *
-                                    (REAL)(SINGLE ? 1 : cellwise->single_unit);
+        NAMED(vector) scale = *(const NAMED(loose_vector) *)(scales + lane);
+#if SINGLE
+        scale *= *(const NAMED(loose_vector) *)(block->units + batch->first_seat + lane);
+#endif
         NAMED(vector) first[FR_AXES] = {0};
         for (int node = 1; node < count; node++) {
             UNROLL

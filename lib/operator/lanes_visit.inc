@@ -138,8 +138,7 @@ FR_INLINE void store_lone_energies(const visit *state, const fr_batch *batch, in
             for (int axis = 0; axis < dimension; axis++)
                 energy += in[node][axis] * out[node][axis];
         for (int lane = 0; lane < WIDTH && first + lane < batch->count; lane++)
-            ((double *)state->job->output)[cells[first + lane]] =
-                state->cellwise->single_unit * energy[lane];
+            ((double *)state->job->output)[cells[first + lane]] = energy[lane];
     }
 }
 

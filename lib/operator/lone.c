@@ -6,21 +6,40 @@
 
 #include <math.h>
 
+#define MOST_CONTRAST 256.0
+
+static fr_range diagonal_range(const fr_pattern *pattern)
+{
+    fr_range range = {INFINITY, 0};
+    for (int row = 0; row < pattern->unknowns; row++) {
+        const double entry = pattern->stiffness[row * (pattern->unknowns + 1)];
+        range = (fr_range){entry < range.low ? entry : range.low,
+                           entry > range.high ? entry : range.high};
+    }
+    return range;
+}
+
 FR_WIDEST bool fr_pattern_may_be_lone(const fr_model *model, fr_index pattern)
 {
     const int dimension = fr_axes(model->mesh.dimension);
     const int n = model->patterns[pattern].unknowns;
     const double *stiffness = model->patterns[pattern].stiffness;
     bool free = !model->mesh.shapes[model->pattern_shape[pattern]].is_box;
+    const fr_range diagonal = diagonal_range(&model->patterns[pattern]);
+    free &= diagonal.high <= MOST_CONTRAST * diagonal.low;
     for (int axis = 0; free && axis < dimension; axis++) {
         double forces[FR_MAX_CELL_UNKNOWNS];
         double trace = 0;
+        int strays = 0; /* that no stiffness has, and 16 bits would not hold */
         memset(forces, 0, (size_t)n * sizeof *forces);
         for (int row = axis; row < n; row += dimension) {
             trace += stiffness[row * (n + 1)];
-            for (int column = 0; column < n; column++)
+            for (int column = 0; column < n; column++) {
                 forces[column] += stiffness[row * n + column];
+                strays += fabs(stiffness[row * n + column]) > diagonal.high;
+            }
         }
+        free = strays == 0;
         for (int column = 0; column < n; column++)
             free &= fabs(forces[column]) <= 1e-9 * trace;
     }
@@ -41,17 +60,17 @@ static fr_index batch_length(const fr_operator *cellwise, const fr_batch *batch)
 }
 
 FR_INLINE void pack_matrix(const fr_operator *cellwise, const double *matrix, int n, fr_index at,
-                           int dimension)
+                           double scale, int dimension)
 {
     const int width = floats_in_vector(cellwise->kernel);
-    const double scale = 1 / cellwise->single_unit;
+
     for (int first_row = dimension; first_row < n; first_row += dimension)
         for (int first = dimension; first <= first_row; first += dimension)
             for (int row = 0; row < dimension; row++)
                 for (int column = 0; column < (first < first_row ? dimension : row + 1); column++) {
-                    const double entry = scale * matrix[(first_row + row) * n + first + column];
-                    cellwise->lone_entries[at] = (float)entry;
-                    cellwise->lone_remainders[at] = (float)(entry - (double)(float)entry);
+                    const double entry = matrix[(first_row + row) * n + first + column];
+                    cellwise->lone_entries[at] = entry;
+                    cellwise->lone_counts[at] = (int16_t)rint(scale * entry);
                     at += width;
                 }
 }
@@ -70,10 +89,12 @@ FR_WIDEST static void pack_cell(const fr_operator *cellwise, const fr_block *blo
     const int n = pattern.unknowns;
     const fr_index at = batch->first_entry + lane % width +
                         (fr_index)(lane - lane % width) * fr_lone_entries(n, dimension);
+    const double scale = INT16_MAX / diagonal_range(&pattern).high;
+    block->units[batch->first_seat + lane] = (float)(1 / (scale * cellwise->single_unit));
     if (dimension == 2)
-        pack_matrix(cellwise, pattern.stiffness, n, at, 2);
+        pack_matrix(cellwise, pattern.stiffness, n, at, scale, 2);
     else
-        pack_matrix(cellwise, pattern.stiffness, n, at, 3);
+        pack_matrix(cellwise, pattern.stiffness, n, at, scale, 3);
     for (int row = 0; row < n; row++)
         block->row_sums[batch->first_slot + row / dimension * FR_LANES + lane][row % dimension] =
             (float)(fr_pattern_row_sum(&pattern, row) / cellwise->single_unit);
@@ -96,14 +117,15 @@ fr_status fr_lone_pack(fr_operator *cellwise)
              batch++) {
             if (batch->side != FR_LONE)
                 continue;
-            if (block->row_sums == NULL && !FR_NEW(block->row_sums, block->slot_count))
+            if (block->row_sums == NULL && (!FR_NEW(block->row_sums, block->slot_count) ||
+                                            !FR_NEW(block->units, block->seat_count)))
                 return FR_NO_MEMORY;
             batch->first_entry = total;
             total += batch_length(cellwise, batch);
         }
     }
     if (!FR_NEW_ALIGNED(cellwise->lone_entries, total) ||
-        !FR_NEW_ALIGNED(cellwise->lone_remainders, total))
+        !FR_NEW_ALIGNED(cellwise->lone_counts, total))
         return FR_NO_MEMORY;
     FR_EACH(block, cellwise->block_count, total > FR_PARALLEL_FROM,
             pack_block(cellwise, &cellwise->blocks[block]));

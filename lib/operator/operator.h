@@ -29,8 +29,8 @@ typedef struct {
     fr_block *blocks;
     fr_index seat_count;        /* the kernels' places for cells; some are empty */
     fr_packed_pattern **packed; /* NULL for the patterns of lone cells */
-    float *lone_entries;
-    float *lone_remainders;
+    double *lone_entries;
+    int16_t *lone_counts;    /* the same, rounded to each cell's unit */
     double single_unit;      /* single-precision matrices are divided by this */
     void *halo;              /* the sums on their way to other blocks */
     double *products;        /* one for each block */

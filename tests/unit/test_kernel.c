@@ -86,9 +86,11 @@ static unsigned compare_on(fr_kernel kernel, int dimension, const char *setting,
     FR_SCOPED double *expected = run_all_jobs(&document.model, FR_KERNEL_REFERENCE, &sides);
     FR_SCOPED double *found = run_all_jobs(&document.model, kernel, &sides);
     assert_true(fabs(expected[0]) > 1e-4);
+    /* Lone cells sweep with entries of 16 bits, a few hundred of which meet at a node. */
+    const double rounding = fr_mesh_is_boxes(mesh) ? 1e-5 : 16 * 0x1p-15;
     for (fr_index i = 0; i < output_length(mesh); i++)
         assert_near(found[i], expected[i],
-                    i < SINGLE_VECTORS * fr_mesh_unknowns(mesh) ? 1e-5 : 1e-12);
+                    i < SINGLE_VECTORS * fr_mesh_unknowns(mesh) ? rounding : 1e-12);
     return sides;
 }
 
