@@ -125,6 +125,7 @@ static fr_status read_outline(outline *shape, const drawing *state, fr_index cel
     for (fr_index i = state->cell_rows.start[cell]; i < state->cell_rows.start[cell + 1]; i++)
         FR_TRY(add_row(shape, state, cell, state->cell_rows.items[i]));
     const char *fault = fr_polyhedron_fault(&shape->cell);
+    fault = fault != NULL ? fault : fr_polyhedron_tangle(&shape->cell);
     if (fault == NULL)
         return FR_OK;
     return FR_INVALID(state->bundle, "cell %ld %s\n%s", (long)cell, fault,

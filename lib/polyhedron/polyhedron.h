@@ -53,4 +53,7 @@ void fr_polyhedron_mean_gradients(const fr_polyhedron *cell, double (*gradients)
  * sentence; or NULL. Node numbers must be in range. */
 const char *fr_polyhedron_fault(const fr_polyhedron *cell);
 
+/* The same for a cell that passed that check, if its boundary crosses itself. This takes longer. */
+const char *fr_polyhedron_tangle(const fr_polyhedron *cell);
+
 #endif
