@@ -25,10 +25,12 @@ static fr_status add_place(fr_places *places, const fr_scan *scan, fr_place plac
         return FR_REFUSE("%s: %s", place.label, fr_message());
     if (scan->dimension == 2 && (place.given[2] || isfinite(place.box.along[2].low)))
         return FR_REFUSE("%s names z, but the specimen is 2D\nuse x and y only", place.label);
+    /* A mesh written by hand may have nodes very near a face that are not on it. */
+    const double slack = scan->drawn ? FR_SLACK * FR_SLACK : FR_SLACK;
     for (int axis = 0; axis < scan->dimension; axis++) {
         fr_range *range = &place.box.along[axis];
-        range->low = (range->low - scan->origin[axis]) / scan->pixel[axis] - FR_SLACK;
-        range->high = (range->high - scan->origin[axis]) / scan->pixel[axis] + FR_SLACK;
+        range->low = (range->low - scan->origin[axis]) / scan->pixel[axis] - slack;
+        range->high = (range->high - scan->origin[axis]) / scan->pixel[axis] + slack;
     }
     if (!FR_RESERVE(places->items, places->capacity, places->count + 1))
         return FR_NO_MEMORY;
