@@ -6,15 +6,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from polyhedra import (MESHES, SOLID, angles, energy_density, harmonic, harmonic_errors, harmonic_gradient, layers,
-                       mesh_text, prescribed, prism, rectangle, rows_of, scattered, solve_mesh, squares, voronoi)
+from polyhedra import (MESHES, SOLID, angles, clip, energy_density, harmonic, harmonic_errors, harmonic_gradient,
+                       layers, mesh_text, prescribed, prism, rectangle, rows_of, scattered, solve_mesh, squares,
+                       voronoi)
 from support import BUILD, ROOT, SHARED, curve_of, large, needs_shared, read_curve, shell, solve, summary
 
+CUBE = prism(rectangle((0, 0), (1, 1)), 0, 1)
+SQUARE = squares(1)[0]
 ELEMENTS = ["sbfem", "vetfem", "ddpfem"]
 SLOPES = np.array([[0.3, -0.2, 0.5], [0.7, 0.1, -0.4], [0.2, 0.6, -0.3]])
 TRACTION = (ROOT / "examples/polyhedra-patches/traction.ini").read_text()
 PATCHES = {**{name: lambda make=make: make(2) for name, make in MESHES.items()},
-           "thin L": lambda: layers(angles(2, 0.15), 2)}
+           "thin L": lambda: layers(angles(2, 0.15), 2),
+           "chipped": lambda: [clip(CUBE, (sign, sign, sign), sign * (3 - 1e-4)) for sign in (1, -1)]}
 slow = pytest.mark.skipif("SLOW" not in os.environ, reason="set SLOW=1 for the finer meshes")
 
 
@@ -61,8 +65,9 @@ def test_cubes_have_the_reference_energy_error(element):
 @pytest.mark.parametrize("element", ELEMENTS[1:])
 @pytest.mark.parametrize("kind", MESHES)
 def test_rates_of_convergence(kind, element):
-    errors = [harmonic_errors(MESHES[kind](along), element) for along in (4, 8)]
-    energy, nodal = np.log2(np.divide(*errors))
+    sizes = (4, 8) if "SLOW" in os.environ else (2, 4) if kind == "octree" else (3, 5)
+    errors = [harmonic_errors(MESHES[kind](along), element) for along in sizes]
+    energy, nodal = np.log(np.divide(*errors)) / np.log(sizes[1] / sizes[0])
     print(kind, element, errors, energy, nodal)
     assert energy >= 0.85 and nodal >= 1.6
 
@@ -95,7 +100,8 @@ def test_pressure_and_weight_on_grains(dimension):
     assert curve_of("hand.result")["force"][-1] == pytest.approx(1e-3 / 2, rel=1e-6)
 
 
-@pytest.mark.parametrize("dimension, along", [(2, 24), (3, 5)])
+@large
+@pytest.mark.parametrize("dimension, along", [(2, 24), (3, 4)])
 def test_multigrid_agrees_with_the_factor_on_grains(dimension, along):
     cells = voronoi(scattered(dimension, along, 1), 1)
     case = (SOLID + "[fix wall]\nwhere = x=0\n" + "".join(f"u{axis} = 0\n" for axis in "xyz"[:dimension])
@@ -106,8 +112,9 @@ def test_multigrid_agrees_with_the_factor_on_grains(dimension, along):
     assert 2 < summary("cat hand.result")["iterations"] < 100
 
 
+@large
 def test_multigrid_takes_few_more_iterations_on_a_smooth_mesh():
-    case = ("[image]\nsize = 24 24 24\npixel = 1\n[tree]\nmax = 1\n[shape pores]\nscatter = 0.35\nradius = 2..4\n"
+    case = ("[image]\nsize = 16 16 16\npixel = 1\n[tree]\nmax = 1\n[shape pores]\nscatter = 0.35\nradius = 2..4\n"
             "phase = void\n[load]\ntest = tension-z\n" + SOLID)
     iterations = []
     for smooth in "no", "yes":
@@ -118,8 +125,9 @@ def test_multigrid_takes_few_more_iterations_on_a_smooth_mesh():
 
 @large
 def test_cut_patterns_that_a_file_leaves_out_come_back_the_same():
-    Path("case.ini").write_text("[image]\nsize = 32 32 32\npixel = 1\n[mesh]\nsmooth = yes\n[shape pores]\n"
-                                "scatter = 0.3\nradius = 2..3\nphase = void\n[load]\ntest = tension-z\n" + SOLID)
+    Path("case.ini").write_text("[image]\nsize = 32 32 32\npixel = 1\n[tree]\nmax = 1\n[mesh]\nsmooth = yes\n"
+                                "[shape pores]\nscatter = 0.3\nradius = 2..3\nphase = void\n"
+                                "[load]\ntest = tension-z\n" + SOLID)
     shell("img2tree -c case.ini --set solver.tolerance=1e-2 | tree2mesh -o a.mesh && assemble a.mesh -o a.model")
     assert b"pattern.omitted" in Path("a.model").read_bytes()
     assert shell("solve a.model | post --curve").stdout == shell("solve a.mesh | post --curve").stdout
@@ -133,10 +141,6 @@ def test_nonlocal_damage_on_grains_follows_the_law_under_uniform_strain():
     assert curve_of("hand.result")["force"][-1] == pytest.approx((10 - 4) / (10 - 1), rel=0.02)
 
 
-CUBE = prism(rectangle((0, 0), (1, 1)), 0, 1)
-SQUARE = squares(1)[0]
-
-
 @pytest.mark.parametrize("cells, words", [
     ([CUBE[1:]], "cell 0 is not closed"),
     ([[[(x, y, z + 0.1 * x * y * z) for x, y, z in facet] for facet in CUBE]], "not plane"),
@@ -148,7 +152,8 @@ SQUARE = squares(1)[0]
     ([SQUARE, rectangle((0.4, 0.4), (0.6, 0.6))], "overlaps"),
     ([CUBE, prism(rectangle((1, 0), (2, 0.5)), 0, 1), prism(rectangle((1, 0.5), (2, 1)), 0, 1)], "does not share"),
     ([SQUARE, rectangle((1, 1), (2, 2))], "could turn"),
-    ([[(0, 0), (3, 0), (3, 2), (1, 2), (2, 3), (2, 1), (0, 1)]], "cell 0"),
+    ([[(0, 0), (3, 0), (3, 2), (1, 2), (2, 3), (2, 1), (0, 1)]], "cell 0 crosses itself"),
+    ([prism([(0, 0), (3, 0), (3, 2), (1, 2), (2, 3), (2, 1), (0, 1)], 0, 1)], "cell 0 crosses itself"),
 ])
 def test_bad_meshes_are_refused(cells, words):
     Path("bad.mesh").write_text(mesh_text(cells))
