@@ -124,8 +124,8 @@ def quadrature(cell):
 
 
 def harmonic_errors(cells, element):
-    """In energy and at the nodes. The first is that of each cell's mean strain, and all the energy that the cell has
-    beyond it, so it bounds the error at the element's points."""
+    """In energy and at the nodes. The first is that of each cell's mean strain, and all the energy that the
+    cell has beyond it, so it bounds the error at the element's points."""
     result, nodes, moved = solve_mesh(cells, SOLID + prescribed(cells, harmonic), f"mesh.element={element}")
     assert not result["cell.frame"].any()
     sizes = 3 * result["shape.counts"][result["pattern.shape"][:, 0], 0]

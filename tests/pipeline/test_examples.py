@@ -16,6 +16,7 @@ INDEPENDENT = [(row["study"], row["run"], float(row["independent"]))
 CRACKS = list(csv.DictReader((EXAMPLES / "expected-cracks.csv").read_text().splitlines()))
 PLASTIC = {path.name for path in EXAMPLES.glob("plastic-*")}  # test_plasticity.py runs these
 SOFTENING = {path.parent.name for path in EXAMPLES.glob("*/case.ini")} - {row["study"] for row in CRACKS} - PLASTIC
+SOFTENING -= {"polyhedra-two-holes"}  # elastic
 SOFTENING -= {"fibres"}  # test_tensor.py runs it
 
 

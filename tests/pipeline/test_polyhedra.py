@@ -19,7 +19,7 @@ TRACTION = (ROOT / "examples/polyhedra-patches/traction.ini").read_text()
 PATCHES = {**{name: lambda make=make: make(2) for name, make in MESHES.items()},
            "thin L": lambda: layers(angles(2, 0.15), 2),
            "chipped": lambda: [clip(CUBE, (sign, sign, sign), sign * (3 - 1e-4)) for sign in (1, -1)]}
-slow = pytest.mark.skipif("SLOW" not in os.environ, reason="set SLOW=1 for the finer meshes")
+slow = pytest.mark.skipif("SLOW" not in os.environ, reason="set SLOW=1 for the longer runs")
 
 
 @pytest.mark.parametrize("element", ELEMENTS)
@@ -65,9 +65,8 @@ def test_cubes_have_the_reference_energy_error(element):
 @pytest.mark.parametrize("element", ELEMENTS[1:])
 @pytest.mark.parametrize("kind", MESHES)
 def test_rates_of_convergence(kind, element):
-    sizes = (4, 8) if "SLOW" in os.environ else (2, 4) if kind == "octree" else (3, 5)
-    errors = [harmonic_errors(MESHES[kind](along), element) for along in sizes]
-    energy, nodal = np.log(np.divide(*errors)) / np.log(sizes[1] / sizes[0])
+    errors = [harmonic_errors(MESHES[kind](along), element) for along in (4, 8)]
+    energy, nodal = np.log2(np.divide(*errors))
     print(kind, element, errors, energy, nodal)
     assert energy >= 0.85 and nodal >= 1.6
 

@@ -2,7 +2,7 @@
 #include "support.h"
 
 #include "base/random.h"
-#include "operator/block.h"
+#include "operator/lone.h"
 
 enum { SINGLE_VECTORS = 3 };
 
@@ -75,6 +75,18 @@ static void shuffle_nodes(fr_mesh *mesh)
         mesh->cells.items[i] = (fr_id)(mesh->cells.items[i] * stride % mesh->node_count);
 }
 
+/* Lone cells sweep with entries of 16 bits. This is the most that a row of one can be off. */
+static double lone_rounding(const fr_model *model)
+{
+    double most = 0;
+    for (fr_index i = 0; i < model->pattern_count; i++) {
+        const int n = model->patterns[i].unknowns;
+        for (int row = 0; fr_pattern_may_be_lone(model, i) && row < n; row++)
+            most = fmax(most, n * 0x1p-16 * model->patterns[i].stiffness[row * (n + 1)]);
+    }
+    return most / model->patterns[0].stiffness[0];
+}
+
 static unsigned compare_on(fr_kernel kernel, int dimension, const char *setting, bool shuffled)
 {
     FR_OWNED(fr_document_free) fr_document document;
@@ -86,8 +98,7 @@ static unsigned compare_on(fr_kernel kernel, int dimension, const char *setting,
     FR_SCOPED double *expected = run_all_jobs(&document.model, FR_KERNEL_REFERENCE, &sides);
     FR_SCOPED double *found = run_all_jobs(&document.model, kernel, &sides);
     assert_true(fabs(expected[0]) > 1e-4);
-    /* Lone cells sweep with entries of 16 bits, a few hundred of which meet at a node. */
-    const double rounding = fr_mesh_is_boxes(mesh) ? 1e-5 : 16 * 0x1p-15;
+    const double rounding = 1e-5 + lone_rounding(&document.model);
     for (fr_index i = 0; i < output_length(mesh); i++)
         assert_near(found[i], expected[i],
                     i < SINGLE_VECTORS * fr_mesh_unknowns(mesh) ? rounding : 1e-12);
