@@ -1,4 +1,4 @@
-#Run `make help` for the targets.
+# Run `make help` for the targets.
 
 PREFIX ?= /usr/local
 BUILD ?= build
@@ -9,10 +9,10 @@ JOBS ?= $(shell nproc 2>/dev/null || echo 1)
 TOOLS := img2tree tree2mesh assemble solve post
 PACKAGES := libtiff-4 libpng zlib libdeflate inih muparser cairo lapacke openblas
 
-#Expanded late, so that `make deps demo` sees the packages that it has just installed.
+# Expanded late, so that `make deps demo` sees the packages that it has just installed.
 INCLUDES = -Ilib -Itools -D_GNU_SOURCE -isystem /usr/include/suitesparse \
     $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(PACKAGES) 2>/dev/null))
-#Where several builds of OpenBLAS are installed, Debian prefers one that is slow beside OpenMP.
+# Where several builds of OpenBLAS are installed, Debian prefers one that is slow beside OpenMP.
 OPENMP_BLAS = $(wildcard /usr/lib/$(shell $(CC) -dumpmachine)/openblas-openmp)
 LIBRARIES = $(foreach folder,$(OPENMP_BLAS),-L$(folder) -Xlinker -rpath=$(folder)) \
     -Wl,--as-needed -lcholmod -lgif $(shell pkg-config --libs $(PACKAGES) 2>/dev/null) -lm
