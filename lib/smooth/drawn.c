@@ -169,7 +169,7 @@ int fr_net_settle(const fr_net *net, fr_index index, const fr_painting *painting
     const settled border = hold_border(net, node);
     double start[FR_AXES] = {home[0], home[1], home[2]};
     fr_space_add(start, 1, shift);
-    fr_coat_patch patches[MOST_FACES];
+    fr_coat_patch patches[MOST_FACES] = {{0}};
     const int count = list_patches(net, index, patches);
     /* A corner that is out of reach is cut off. */
     for (int used = choose_patches(patches, count, border, painting, start); used > 0; used--) {

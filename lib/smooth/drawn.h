@@ -11,7 +11,7 @@ void fr_net_read_shapes(fr_net *net, const fr_painting *painting);
 void fr_net_follow_shapes(fr_net *net, const fr_painting *painting);
 
 /* Does so for a shift of one node. Returns on how many patches it then lies. */
-int fr_net_settle(const fr_net *net, fr_index node, const fr_painting *painting,
+int fr_net_settle(const fr_net *net, fr_index index, const fr_painting *painting,
                   double shift[FR_AXES]);
 
 /* Warns if a node has ended far from a patch of its faces. */

@@ -40,7 +40,7 @@ static inline fr_phase fr_fitting_phase(const fr_fitting *fitting, fr_index cell
 }
 
 /* Sets the cell's volume and its quality, and returns that. */
-float fr_fitting_judge(const fr_fitting *fitting, fr_index cell);
+float fr_fitting_judge(const fr_fitting *fitting, fr_index index);
 void fr_fitting_judge_all(const fr_fitting *fitting);
 
 /* A cell that sticks out of a surface is pressed flat, while its neighbours grow into its place.

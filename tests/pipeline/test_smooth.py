@@ -38,7 +38,8 @@ def assert_uniform_tension(axis, strain=1e-3):
 def random_cuts(random, dimension):
     """Shapes whose surfaces pass nodes and centres of the cells by 1e-6 to 0.5 of a cell."""
     def near(count):
-        return (random.integers(3, 10, count) / 2 + random.choice([-1, 1], count) * 10 ** random.uniform(-6, -0.3, count))
+        steps = random.integers(3, 10, count) / 2
+        return steps + random.choice([-1, 1], count) * 10 ** random.uniform(-6, -0.3, count)
 
     low = near(dimension) - 1
     hair = np.r_[1e-6, np.zeros(dimension - 1)]
@@ -85,7 +86,8 @@ def test_a_bar_has_its_exact_size(gap, smallest):
 
 def test_supports_find_moved_faces_by_their_true_places():
     run(case_of("12 8", ("box = x=0..12", "void"), ("box = x=1.4..10.3 y=1.7..6.2", "a"))
-        + "[fix a]\nwhere = x=1.4\nux = 0\n[fix b]\nwhere = y=1.7\nuy = 0\n[force c]\nwhere = x=10.3 y=min..max\nfx = 4.5\n")
+        + "[fix a]\nwhere = x=1.4\nux = 0\n[fix b]\nwhere = y=1.7\nuy = 0\n"
+        + "[force c]\nwhere = x=10.3 y=min..max\nfx = 4.5\n")
     assert_uniform_tension(0)
 
 

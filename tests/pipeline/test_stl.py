@@ -86,7 +86,8 @@ def test_a_damaged_file_is_refused(binary, change, fault):
 
 
 @pytest.mark.parametrize("setting, fault", [("image.size=8 8", "needs a 3D image"), ("shape.part.scale=1e9", "check"),
-                                            ("shape.part.at=-1 0 0", "begins at x=-1"), ("shape.part.stl=none", "none")])
+                                            ("shape.part.at=-1 0 0", "begins at x=-1"),
+                                            ("shape.part.stl=none", "none")])
 def test_a_part_that_cannot_be_placed_is_refused(setting, fault):
     save_stl(BOX)
     assert fault in refusal(PART, setting)
