@@ -104,7 +104,7 @@ static ticks ticks_along(const fr_chart *chart, int k, double room)
 {
     const fr_range range = k == 0 ? chart->x : chart->y;
     const double length = k == 0 ? chart->width : chart->height;
-    const double least = (range.high - range.low) * fmin(1, room / length);
+    const double least = (range.high - range.low) * room / length;
     if (!(least > 0) || !isfinite(least))
         return (ticks){0};
     return chart->logarithmic[k] && range.high - range.low > 0.8
@@ -112,16 +112,21 @@ static ticks ticks_along(const fr_chart *chart, int k, double room)
                : even_ticks(range, least, chart->logarithmic[k]);
 }
 
-double fr_chart_side_room(const fr_chart *chart)
+/* Closer together where there would be too few to read a scale from. */
+static ticks ticks_up(const fr_chart *chart)
 {
-    return LABEL_GAP + ticks_along(chart, 1, ROOM_UP).widest + LABEL_GAP + FR_FONT;
+    const ticks roomy = ticks_along(chart, 1, ROOM_UP);
+    return roomy.count >= 3 ? roomy : ticks_along(chart, 1, FR_FONT + 2);
+}
+
+double fr_chart_side_room(const fr_chart *chart) { return LABEL_GAP + ticks_up(chart).widest + LABEL_GAP + FR_FONT;
 }
 
 /* `side` is -1 for labels on the left of x, and 1 for the right. */
 static void label_height(const fr_canvas *canvas, const fr_chart *chart, double x, int side,
                          const char *title)
 {
-    const ticks marks = ticks_along(chart, 1, ROOM_UP);
+    const ticks marks = ticks_up(chart);
     for (int i = 0; i < marks.count; i++) {
         const double y = fr_chart_y(chart, marks.places[i]);
         fr_canvas_rule(canvas, x, y, side * TICK, 0);

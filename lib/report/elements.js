@@ -20,13 +20,14 @@ function printed(value, digits = 4) {
   return `${mantissa.replace("-", "−")}×10${raised}`;
 }
 
-/* At most about `count` round values. */
+/* At most about `count` round values, but two at least. */
 function ticks(low, high, count) {
   const least = (high - low) / Math.max(2, count);
   const power = 10 ** Math.floor(Math.log10(least));
   const step = power * [1, 2, 5, 10].find((times) => times * power >= least);
   const first = Math.ceil(low / step - 1e-9);
   const length = Math.floor(high / step + 1e-9) - first + 1;
+  if (length < 2 && count < 9) return ticks(low, high, count + 1);
   return Array.from({ length }, (_, index) => (first + index) * step);
 }
 

@@ -27,6 +27,7 @@ function labelsFor(data) {
     max_damage: ["Largest damage", ""],
     max_residual: ["Largest residual", ""],
     effective_tensor: ["Effective tensor", "MPa"],
+    effective_compliance: ["Effective compliance", "1/MPa"],
     tips: ["Crack tips", "mm, MPa √mm and degrees"],
   }, data.labels);
 }
@@ -42,7 +43,7 @@ function figureText(value) {
 
 /* A matrix, a list of records, or a value for each name. */
 function addGroup(parent, caption, group) {
-  const table = add(add(parent, "div"), "table");
+  const table = add(add(parent, "div", Array.isArray(group) ? { class: "wide" } : {}), "table");
   add(table, "caption", {}, caption);
   const records = Array.isArray(group) && !Array.isArray(group[0]);
   if (records) {
