@@ -154,3 +154,15 @@ def test_options_that_cannot_work_are_refused_by_name():
             ("--png a.png --width 9", 2, "from 100"), ("--png a.png out.result", 2, "several")]:
         assert word in shell(f"post {options} out.result", status).stderr
     assert not list(Path().glob("a.*"))
+
+
+def test_mesh_written_by_hand_keeps_its_place_and_its_hollow():
+    Path("ell.mesh").write_text("fractree mesh 4\narray node.position f64 7 2\n"
+                                "100 -4  106 -4  106 -2  102 -2  102 0  100 0  100 -2\n"
+                                "array cell.polygons i32 2 5\n0 1 2 3 6  6 3 4 5 -1\nend\n")
+    shell("solve --set phase.solid.young=1000 --set phase.solid.poisson=0 --set fix.a.where=y=min --set fix.a.ux=0 "
+          "--set fix.a.uy=0 --set move.b.where=y=max --set move.b.uy=1 --set load.to=0.01 -o out.result ell.mesh")
+    picture = draw("--field uy --range 0..0.01 --svg out.svg")
+    assert {"100", "106", "−4.0"} <= set(words_of("out.svg")) and (picture.at(0.7, 0.8) == 255).all()
+    assert (picture.share(0.1, 0.005), picture.share(0.1, 0.995)) == approx((0, 1), abs=0.02)
+    assert shell("post --line 101,0:101,-4 --samples 2 --field uy out.result").stdout.split()[1] == "0,101,0,0.01"
