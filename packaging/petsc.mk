@@ -10,7 +10,7 @@ PETSC_LIBRARIES = $(shell pkg-config --libs $(petsc_packages)) \
     $(patsubst -L%,-Xlinker -rpath=%,$(shell pkg-config --libs-only-L $(PETSC))) -lm
 PETSC_MODULE := lib/fractree/petsc.so
 
-.PHONY: petsc-module deps-mpi install-petsc uninstall-petsc
+.PHONY: petsc-module deps-mpi ranks install-petsc uninstall-petsc
 
 deps-mpi: | $(filter deps,$(MAKECMDGOALS))
 	@scripts/install-packages mpi
@@ -37,6 +37,9 @@ $(BUILD)/$(PETSC_MODULE): $(wildcard modules/petsc/*.[ch]) lib/cluster/engine.h 
 	@echo "LD $@"
 	@$(CC) -shared $(LANGUAGE) $(WARNINGS) -Ilib -D_GNU_SOURCE $(PETSC_INCLUDES) $(CPPFLAGS) \
 	    $(CFLAGS) $(LDFLAGS) $(filter %.c,$^) $(PETSC_LIBRARIES) -o $@
+
+ranks: all
+	@$(PYTHON) tests/bench/ranks.py $(BUILD)/bin $(CASES)
 
 install-petsc: all
 	$(if $(has_petsc),install -D -m 644 $(BUILD)/$(PETSC_MODULE) "$(DESTDIR)$(PREFIX)/$(PETSC_MODULE)",@:)

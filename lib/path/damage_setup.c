@@ -93,6 +93,9 @@ fr_status fr_averages_build(fr_average averages[FR_MAX_PHASES], int *count,
         const fr_status status = build_average(average, damage, member, &rules);
         *count += average->points != NULL;
         FR_TRY(status);
+        const double halo = fr_team_greatest((double)average->halo_count);
+        if (halo > 0)
+            fr_study_note(study, FR_NOTE, "the non-local halo of a rank has up to %.0f points", halo);
         FR_TRY(check_room(damage, member, study));
     }
     return FR_OK;

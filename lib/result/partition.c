@@ -151,5 +151,11 @@ fr_status fr_portion_load(fr_portion *portion)
     team->share = (fr_share){.dimension = part->model.mesh.dimension,
                              .node_count = part->model.mesh.node_count,
                              .numbers = part->nodes};
-    return share_nodes(&team->share, archive);
+    FR_TRY(share_nodes(&team->share, archive));
+    double most[] = {(double)range.count, (double)fr_links_count(&team->share.nodes)};
+    fr_team_reduce(most, FR_COUNT(most), FR_GREATEST);
+    fr_study_note(&archive->document->study, FR_NOTE,
+                  "%d ranks have up to %.0f cells each, and share up to %.0f nodes with the others",
+                  fr_team_size(), most[0] / part->model.mesh.parts, most[1]);
+    return FR_OK;
 }

@@ -123,6 +123,11 @@ fr_cycle *fr_petsc_create_cycle(const fr_shell_level *levels, int count,
         add_level(cycle, multigrid, depth,
                   depth + 1 < count ? levels[depth + 1].unknowns
                                     : last->node_count * last->dimension);
+    /* PETSc would write to one that it made for one rank, and so take its memory. */
+    Vec residual = NULL;
+    VecDuplicate(cycle->right, &residual);
+    PCMGSetR(multigrid, count, residual);
+    VecDestroy(&residual);
     PCMGGetCoarseSolve(multigrid, &coarse);
     KSPSetOperators(coarse, cycle->last, cycle->last);
     suggest_coarse_solver();

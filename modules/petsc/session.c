@@ -1,6 +1,7 @@
 /* Starts and ends PETSc, and turns its errors into one message. */
 #include "module.h"
 
+#include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -77,10 +78,20 @@ static PetscErrorCode resize(size_t bytes, int line, const char *function, const
 }
 #endif
 
+/* SuperLU_DIST, which PETSc links, tells malloc as it loads never to hand memory back. */
+static void restore_malloc(void)
+{
+    enum { MOST_MAPPINGS = 65536, LARGE = 4 << 20 };
+    mallopt(M_MMAP_MAX, MOST_MAPPINGS);
+    mallopt(M_MMAP_THRESHOLD, LARGE);
+    mallopt(M_TRIM_THRESHOLD, 2 * LARGE);
+}
+
 static const fr_transport *start(int count, char **options, fr_engine_failure fail, void *context)
 {
     on_failure = fail;
     failure_context = context;
+    restore_malloc();
     /* A run without mpirun then starts no daemon. */
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &(int){0});

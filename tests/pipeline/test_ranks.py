@@ -170,7 +170,7 @@ def test_signal_to_one_rank_loses_no_stored_step(kind):
 @needs_petsc
 def test_error_on_the_last_rank_ends_all_with_one_message():
     write_model(BLOCK + "[fix odd]\nwhere = x=max y=max\nux = 5\n", "tree.max=1", "load.test=tension-x")
-    check_one_message(solve_on(3, status=1), "different values of ux")
+    check_one_message(solve_on(3, "-q in.model", status=1), "different values of ux")
 
 
 @large
@@ -204,7 +204,7 @@ def test_options_reach_petsc():
     assert json.loads(done.stdout)["peak_force"] == approx(1000 * 0.01 * 60 * 2, rel=1e-4)
     for words in ["type: fcg", "type: mg", "type: shell", "type: gamg", "type: jacobi", "not used the option -mistake"]:
         assert words in done.stderr
-    said = shell(f"PETSC_OPTIONS='-pc_type unheard' {on_ranks(2)} {PETSC} -o ranks.result in.model", 1).stderr
+    said = shell(f"PETSC_OPTIONS='-pc_type unheard' {on_ranks(2)} {PETSC} -q -o ranks.result in.model", 1).stderr
     check_one_message(said, "unheard")
 
 

@@ -1,0 +1,153 @@
+"""Runs solve on PETSc and several ranks of this machine, beside one process.
+
+It exits with 1 if a run fails or two curves differ. A missed target of time or memory is only printed.
+"""
+import csv
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from cases import Case
+from rows import run_rows
+from timing import GNU_TIME, Failure, Skipped, best_of, output_of
+
+sys.path.append(str(Path(__file__).resolve().parents[1] / "pipeline"))
+from mpi import PETSC, has_module, mpirun  # noqa: E402
+
+NATIVE = 0
+AGREEMENT = 1e-3
+OCTREE = {"tree.max": "4"}
+DAMAGE = {"image.crop": None, "load.to": "0.0024", "load.steps": "3"}
+SNAP_BACK = {"phase.concrete.epsf": "4e-4", "load.to": None, "load.steps": None, "load.failure": "0.3"}
+
+
+@dataclass
+class Outcome:
+    seconds: float
+    megabytes: float  # of the largest rank
+    curve: dict
+    said: str
+
+    def iterations(self):
+        return int(self.curve["iterations"].sum())
+
+    def noted(self, pattern):
+        found = re.search(pattern, self.said)
+        return int(found[1]) if found else 0
+
+
+class Model:
+    """A case, assembled in a folder that lasts as long as this."""
+
+    def __init__(self, tools, name, changes=None):
+        if not has_module(tools.parent) or not GNU_TIME.exists():
+            raise Skipped("it needs PETSc and GNU time: make deps deps-mpi ranks")
+        self.tools, self.scratch = tools, tempfile.TemporaryDirectory()
+        self.folder = Path(self.scratch.name)
+        source = ["-c", Case(name, changes).write(self.folder)]
+        for stage in ["img2tree", "tree2mesh", "assemble"]:
+            output_of([tools / stage, "-q", "-o", self.folder / stage, *source])
+            source = [self.folder / stage]
+        self.unknowns = int(re.search(rb'"unknowns": (\d+)', output_of([tools / "post", *source]))[1])
+
+    def solve(self, ranks):
+        result, peaks = self.folder / "result", self.folder / "peaks"
+        result.unlink(missing_ok=True)
+        peaks.unlink(missing_ok=True)
+        command = [GNU_TIME, "-a", "-f", "%M", "-o", peaks, self.tools / "solve", "-j", "1", "-o", result,
+                   self.folder / "assemble"]
+        start = time.monotonic()
+        done = subprocess.run(["timeout", "3000", *(command if ranks == NATIVE else [*mpirun(ranks), *command, PETSC])],
+                              stdin=subprocess.DEVNULL, capture_output=True, text=True,
+                              env={**os.environ, "OMP_NUM_THREADS": "1"})
+        seconds = time.monotonic() - start
+        if done.returncode != 0:
+            raise Failure(f"solve on {ranks} ranks exited with {done.returncode}: {done.stderr[-2000:]}")
+        rows = list(csv.DictReader(output_of([self.tools / "post", "--curve", result]).decode().splitlines()))
+        curve = {name: np.array([float(row[name]) for row in rows]) for name in rows[0]}
+        return Outcome(seconds, max(map(int, peaks.read_text().split())) / 1024, curve, done.stderr)
+
+
+def distance(curve, other):
+    """The farthest that a point of one curve lies from the other, in peaks and in largest displacements."""
+    scale = np.abs([other["displacement"], other["force"]]).max(axis=1)
+    points, line = (np.column_stack([each["displacement"], each["force"]]) / scale for each in [curve, other])
+    along, offsets = np.diff(line, axis=0), points[:, None] - line[:-1]
+    shares = np.clip((offsets * along).sum(axis=2) / (along ** 2).sum(axis=1), 0, 1)
+    return np.linalg.norm(offsets - shares[..., None] * along, axis=2).min(axis=1).max()
+
+
+def difference(curve, other):
+    """Of the forces at the displacements that both have, over the peak."""
+    _, rows, others = np.intersect1d(curve["displacement"], other["displacement"], return_indices=True)
+    return np.abs(curve["force"][rows] - other["force"][others]).max() / np.abs(other["force"]).max()
+
+
+def agreement(name, changes=None, snaps_back=False):
+    def row(tools):
+        lines = []
+        for mesh, cells in [("uniform", {}), ("octree", OCTREE)]:
+            model = Model(tools, name, (changes or {}) | cells)
+            native, *runs = (model.solve(ranks) for ranks in [NATIVE, 1, 2, 3, 4])
+            gaps = [(distance if snaps_back else difference)(run.curve, native.curve) for run in runs]
+            lines.append(f"{mesh}, {model.unknowns:,} unknowns: off by {', '.join(f'{gap:.0e}' for gap in gaps)} of "
+                         f"the peak on 1 to 4 ranks; {', '.join(str(run.iterations()) for run in runs)} iterations "
+                         f"against {native.iterations()}")
+            if snaps_back and np.diff(native.curve["displacement"]).min() >= 0:
+                raise Failure("the case does not snap back")
+            if max(gaps) > AGREEMENT:
+                raise Failure(lines[-1])
+        return lines
+    return row
+
+
+def verdict(met):
+    return "met" if met else "MISSED"
+
+
+def speed(name, changes=None):
+    def row(tools):
+        model = Model(tools, name, changes)
+        native, one, two = (best_of(lambda: model.solve(ranks), 3, 15).seconds for ranks in [NATIVE, 1, 2])
+        return [f"native on one thread {native:.2f} s, one rank {one:.2f} s, two ranks {two:.2f} s, with mpirun",
+                f"one rank over native {one / native:.2f}, at most 1.5: {verdict(one <= 1.5 * native)}",
+                f"one rank over two {one / two:.2f}, at least 1.6: {verdict(one >= 1.6 * two)}"]
+    return row
+
+
+def growth(name, changes=None):
+    def row(tools):
+        model = Model(tools, name, changes)
+        runs = {ranks: model.solve(ranks) for ranks in [1, 2, 4, 8]}
+        shared, halo = r"share up to (\d+)", r"halo.* (\d+) points"
+        lines = [f"{ranks} ranks: {run.iterations()} iterations, {run.megabytes:.0f} MB on the largest; "
+                 f"{run.noted(shared):,} shared nodes, {run.noted(halo):,} points in the halo"
+                 for ranks, run in runs.items()]
+        more, memory = runs[8].iterations() / runs[1].iterations(), runs[8].megabytes / runs[1].megabytes
+        return [f"{model.unknowns:,} unknowns", *lines,
+                f"iterations on 8 over 1 {more:.2f}, below 1.2: {verdict(more < 1.2)}",
+                f"memory on 8 over 1 {memory:.3f}, below 0.25: {verdict(memory < 0.25)}"]
+    return row
+
+
+ROWS = {
+    "cement": ("the curve on 1 to 4 ranks", agreement("cement")),
+    "notched-block": ("the same", agreement("notched-block")),
+    "bone": ("the same", agreement("bone")),
+    "snap-back": ("the same, for a brittle notched block", agreement("notched-block", SNAP_BACK, snaps_back=True)),
+    "speed": ("the 128^3 cement scan, elastic", speed("cement-elastic")),
+    "damage-speed": ("its first steps with damage", speed("cement", DAMAGE)),
+    "growth": ("iterations and memory on 1 to 8 ranks, for that scan", growth("cement-elastic")),
+    "damage-growth": ("the same with damage", growth("cement", DAMAGE)),
+}
+
+
+if __name__ == "__main__":
+    sys.exit(run_rows(__doc__, ROWS))
