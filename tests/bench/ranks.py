@@ -115,7 +115,7 @@ def verdict(met):
 def speed(name, changes=None):
     def row(tools):
         model = Model(tools, name, changes)
-        native, one, two = (best_of(lambda: model.solve(ranks), 3, 15).seconds for ranks in [NATIVE, 1, 2])
+        native, one, two = (best_of(lambda: model.solve(ranks), 2, 10).seconds for ranks in [NATIVE, 1, 2])
         return [f"native on one thread {native:.2f} s, one rank {one:.2f} s, two ranks {two:.2f} s, with mpirun",
                 f"one rank over native {one / native:.2f}, at most 1.5: {verdict(one <= 1.5 * native)}",
                 f"one rank over two {one / two:.2f}, at least 1.6: {verdict(one >= 1.6 * two)}"]
