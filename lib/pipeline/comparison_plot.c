@@ -76,7 +76,7 @@ fr_status fr_comparison_plot(const fr_comparison *table, const fr_comparison_loo
             return FR_REFUSE("these results have no column %s\npost --table shows their columns",
                              look->columns[axis]);
         snprintf(titles[axis], sizeof titles[axis],
-                 axes[axis]->unit[0] != '\0' ? "%.100s (%s)" : "%.100s%s", axes[axis]->name,
+                 axes[axis]->unit[0] != '\0' ? "%.100s, %s" : "%.100s%s", axes[axis]->name,
                  axes[axis]->unit);
     }
     FR_OWNED(free_sheet) sheet drawn = {.rows = table->rows};
