@@ -3,14 +3,24 @@
 #include "base/control_group.h"
 #include "base/text.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <omp.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 /* Advice aims at this share of the memory, since not all of a peak shrinks with the pixels. */
 #define ADVISED_SHARE 0.7
+
+/* The programs themselves take this, so a lower wish only makes the pieces smaller. */
+#define LEAST_BYTES 0x1p24
+
+/* Beyond this, pieces cost little time, and the memory is better left to solve. */
+#define USUAL_BUDGET 0x1.8p30
 
 int fr_machine_processors(void)
 {
@@ -59,11 +69,46 @@ static double granted_bytes(void)
     return granted;
 }
 
+/* Infinite if it is not set, and NaN if it is no size. */
+static double wished_bytes(void)
+{
+    static const char units[] = "KMGT";
+    const char *text = getenv("FRACTREE_MEMORY");
+    if (text == NULL || text[0] == '\0')
+        return INFINITY;
+    char *rest = NULL;
+    const double number = strtod(text, &rest);
+    rest += *rest == ' ';
+    const char *unit = *rest != '\0' ? strchr(units, toupper((unsigned char)*rest)) : NULL;
+    if (unit == NULL || !(number > 0 && isfinite(number)) ||
+        (rest[1] != '\0' && strcasecmp(rest + 1, "B") != 0 && strcasecmp(rest + 1, "iB") != 0))
+        return NAN;
+    return ldexp(number, 10 * (int)(unit - units + 1));
+}
+
+fr_status fr_machine_check_environment(void)
+{
+    if (isnan(wished_bytes()))
+        return FR_FAIL(
+            FR_BAD_USAGE,
+            "FRACTREE_MEMORY=%s is no size\ngive a number and a unit, such as 500M or 2G",
+            getenv("FRACTREE_MEMORY"));
+    return FR_OK;
+}
+
 double fr_machine_memory(void)
 {
     const footprint own = own_footprint();
-    return fmin(granted_bytes(), fmin(left_by_limit(RLIMIT_AS, own.mapped - own.filled),
-                                      left_by_limit(RLIMIT_DATA, own.writable - own.filled)));
+    const double wished = wished_bytes();
+    return fmin(fmin(granted_bytes(), wished < LEAST_BYTES ? LEAST_BYTES : wished),
+                fmin(left_by_limit(RLIMIT_AS, own.mapped - own.filled),
+                     left_by_limit(RLIMIT_DATA, own.writable - own.filled)));
+}
+
+double fr_machine_budget(void)
+{
+    const double wished = wished_bytes();
+    return fmin(fr_machine_memory() / 2, isfinite(wished) ? wished / 2 : USUAL_BUDGET);
 }
 
 /* The least bin that leaves at most `share` of the pixels, or 0 if a thin axis forbids it. */

@@ -7,8 +7,15 @@
 /* The CPUs that the process may keep busy. */
 int fr_machine_processors(void);
 
-/* The most memory that the process may use, in bytes. */
+/* The most memory that the process may use, in bytes. FRACTREE_MEMORY may lower it. */
 double fr_machine_memory(void);
+
+/* What a stage that can work in pieces may take to work on the whole. It leaves room for the stages
+ * beside it in a pipe. */
+double fr_machine_budget(void);
+
+/* Refuses a FRACTREE_MEMORY that is no size. */
+fr_status fr_machine_check_environment(void);
 
 /* Refuses `work`, such as "the mesh", if its estimated peak will not fit. The message names the
  * [image] bin and crop that would fit, for work whose memory goes as the pixels of an image of

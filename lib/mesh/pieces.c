@@ -2,17 +2,8 @@
 
 #include "base/memory.h"
 #include "base/sets.h"
-#include "case/places.h"
 
 #include <math.h>
-
-typedef struct {
-    double pixels;
-    fr_range spans[FR_AXES]; /* in pixels */
-    int anchors;             /* supports and moves that it touches */
-    int loads;               /* moves and forces */
-    int places;
-} piece_facts;
 
 /* Each pair is met from its smaller cell, or from the higher of two equal ones. In a tree's usual
  * order that one comes later, so a cell mostly just takes its neighbours' common root. */
@@ -44,17 +35,19 @@ FR_INLINE void join_cell(fr_id *parent, const fr_tree *tree, fr_tree_index *inde
     }
 }
 
-static void join_neighbours(fr_id *parent, const fr_tree *tree, fr_tree_index *index, int dimension)
+fr_id fr_pieces_label(fr_id *piece_of, const fr_tree *tree, fr_tree_index *index, int dimension)
 {
+    fr_sets_start(piece_of, tree->count);
     for (fr_id cell = 0; cell < tree->count; cell++)
         if (dimension == 2)
-            join_cell(parent, tree, index, 2, cell);
+            join_cell(piece_of, tree, index, 2, cell);
         else
-            join_cell(parent, tree, index, FR_AXES, cell);
+            join_cell(piece_of, tree, index, FR_AXES, cell);
+    return fr_sets_number(piece_of, tree->count);
 }
 
-static piece_facts measure(const fr_tree *tree, const fr_lists *pieces, fr_index piece,
-                           int dimension)
+static fr_piece_facts measure(const fr_tree *tree, const fr_lists *pieces, fr_index piece,
+                              int dimension)
 {
     fr_index low[FR_AXES] = {INT32_MAX, INT32_MAX, INT32_MAX};
     fr_index high[FR_AXES] = {0};
@@ -69,13 +62,13 @@ static piece_facts measure(const fr_tree *tree, const fr_lists *pieces, fr_index
             high[axis] = fr_max(high[axis], corner[axis] + (1 << level));
         }
     }
-    piece_facts facts = {.pixels = (double)pixels};
+    fr_piece_facts facts = {.pixels = (double)pixels, .cells = fr_lists_length(pieces, piece)};
     for (int axis = 0; axis < FR_AXES; axis++)
         facts.spans[axis] = (fr_range){(double)low[axis], (double)high[axis]};
     return facts;
 }
 
-static bool may_touch(const fr_place *place, const piece_facts *facts, int dimension)
+static bool may_touch(const fr_place *place, const fr_piece_facts *facts, int dimension)
 {
     for (int axis = 0; axis < dimension; axis++)
         if (facts->spans[axis].low > place->box.along[axis].high ||
@@ -120,41 +113,78 @@ static void widen_places(const fr_places *places, int step)
     }
 }
 
-static fr_status count_contacts(piece_facts *facts, const fr_lists *pieces, const fr_tree *tree,
-                                const fr_places *places, const fr_scan *scan)
+fr_status fr_verdict_start(fr_verdict *verdict, fr_index cells, int step, const fr_study *study)
 {
-    for (fr_index i = 0; i < places->count; i++) {
-        const fr_place *place = &places->items[i];
-        bool found = false;
-        for (fr_index piece = 0; piece < pieces->count; piece++) {
-            if (!may_touch(place, &facts[piece], scan->dimension) ||
-                !touches(place, tree, pieces, piece, scan->dimension))
-                continue;
-            found = true;
-            /* A test loads only what reaches both its faces, whatever else is fixed. */
-            if (place->role == FR_PROBES ||
-                (places->test_axis != FR_NONE && i >= fr_places_test_ends(places)))
-                continue;
-            facts[piece].anchors += place->role != FR_PUSHES;
-            facts[piece].loads += place->role != FR_HOLDS;
-            facts[piece].places++;
-        }
-        if (!found || !meets_lattice(place, scan->dimension))
-            return fr_place_fail_empty(place, scan);
-    }
-    return FR_OK;
+    const fr_scan *scan = verdict->scan = &study->scan;
+    fr_places *places = &verdict->places;
+    if (cells == 0)
+        return FR_REFUSE("the specimen is all void\ncheck the values of each [phase]: the image's "
+                         "span %g..%g",
+                         scan->values[0], scan->values[1]);
+    FR_TRY(fr_places_read(places, study));
+    if (fr_study_is_smooth(study) && step > 0)
+        widen_places(places, step);
+    for (fr_index i = 0; i < places->count; i++)
+        verdict->needed += places->items[i].role != FR_PROBES && verdict->needed < 2;
+    /* A piece that misses one of the four faces of a shear test could turn freely. */
+    if (places->test.kind == FR_SHEAR)
+        verdict->needed = fr_places_test_ends(places);
+    return FR_NEW(verdict->found, places->count) ? FR_OK : FR_NO_MEMORY;
 }
 
-static void suggest_axes(fr_text *text, const piece_facts *facts, fr_index count,
-                         const fr_scan *scan)
+static void add_place(fr_piece_facts *facts, fr_id place)
+{
+    for (int i = 0; i < facts->places; i++)
+        if (facts->touched[i] == place)
+            return;
+    if (facts->places < FR_MOST_NEEDED_PLACES)
+        facts->touched[facts->places++] = place;
+}
+
+fr_piece_facts fr_verdict_measure(fr_verdict *verdict, const fr_tree *tree, const fr_lists *pieces,
+                                  fr_index piece)
+{
+    const int dimension = fr_axes(verdict->scan->dimension);
+    const fr_places *places = &verdict->places;
+    fr_piece_facts facts = measure(tree, pieces, piece, dimension);
+    for (fr_id i = 0; i < places->count; i++) {
+        const fr_place *place = &places->items[i];
+        if (!may_touch(place, &facts, dimension) || !touches(place, tree, pieces, piece, dimension))
+            continue;
+        verdict->found[i] = true;
+        /* A test loads only what reaches both its faces, whatever else is fixed. */
+        if (place->role == FR_PROBES ||
+            (places->test_axis != FR_NONE && i >= fr_places_test_ends(places)))
+            continue;
+        facts.anchored |= place->role != FR_PUSHES;
+        facts.loaded |= place->role != FR_HOLDS;
+        add_place(&facts, i);
+    }
+    return facts;
+}
+
+void fr_piece_facts_add(fr_piece_facts *facts, const fr_piece_facts *more)
+{
+    if (facts->pixels == 0) {
+        *facts = *more;
+        return;
+    }
+    facts->pixels += more->pixels;
+    facts->cells += more->cells;
+    for (int axis = 0; axis < FR_AXES; axis++)
+        facts->spans[axis] = (fr_range){fmin(facts->spans[axis].low, more->spans[axis].low),
+                                        fmax(facts->spans[axis].high, more->spans[axis].high)};
+    facts->anchored |= more->anchored;
+    facts->loaded |= more->loaded;
+    for (int i = 0; i < more->places; i++)
+        add_place(facts, more->touched[i]);
+}
+
+static void suggest_axes(fr_text *text, const fr_verdict *verdict)
 {
     const char *lead = ", or load along";
-    for (int axis = 0; axis < scan->dimension; axis++) {
-        bool spans = false;
-        for (fr_index piece = 0; piece < count; piece++)
-            spans |= facts[piece].spans[axis].low <= scan->solid_low[axis] &&
-                     facts[piece].spans[axis].high >= scan->solid_high[axis];
-        if (spans) {
+    for (int axis = 0; axis < verdict->scan->dimension; axis++) {
+        if (verdict->spanned[axis]) {
             fr_text_add(text, "%s %c", lead, fr_axis_name(axis));
             lead = " or";
         }
@@ -163,14 +193,11 @@ static void suggest_axes(fr_text *text, const piece_facts *facts, fr_index count
         fr_text_add(text, "; no axis connects");
 }
 
-static fr_status fail_no_path(const piece_facts *facts, fr_index count, const fr_places *places,
-                              const fr_study *study)
+static fr_status fail_no_path(const fr_verdict *verdict, const fr_study *study)
 {
     const fr_scan *scan = &study->scan;
-    const piece_facts *largest = facts;
-    for (fr_index piece = 1; piece < count; piece++)
-        if (facts[piece].pixels > largest->pixels)
-            largest = &facts[piece];
+    const fr_places *places = &verdict->places;
+    const fr_piece_facts *largest = &verdict->largest;
     const bool test = places->test_axis != FR_NONE;
     FR_OWNED(fr_text_free) fr_text text = {0};
     fr_text_add(
@@ -189,14 +216,14 @@ static fr_status fail_no_path(const piece_facts *facts, fr_index count, const fr
     else
         fr_text_add(&text, "\ncheck the shapes");
     if (test)
-        suggest_axes(&text, facts, count, scan);
+        suggest_axes(&text, verdict);
     else
         fr_text_add(&text, ", and the places of the fixes, moves and forces");
     return FR_REFUSE("%s", fr_text_string(&text));
 }
 
 /* Which of these carry load depends on the conditions, so solve decides that. */
-static bool reaches_frame(const piece_facts *facts, const fr_scan *scan)
+static bool reaches_frame(const fr_piece_facts *facts, const fr_scan *scan)
 {
     for (int axis = 0; axis < scan->dimension; axis++)
         if (facts->spans[axis].low <= 0 || facts->spans[axis].high >= scan->size[axis])
@@ -204,30 +231,36 @@ static bool reaches_frame(const piece_facts *facts, const fr_scan *scan)
     return false;
 }
 
-static fr_status choose(fr_pieces *pieces, const piece_facts *facts, const fr_places *places,
-                        fr_study *study)
+bool fr_verdict_keeps(fr_verdict *verdict, const fr_piece_facts *facts)
 {
+    const fr_scan *scan = verdict->scan;
+    const bool kept = verdict->places.test.kind >= FR_PERIODIC
+                          ? reaches_frame(facts, scan)
+                          : facts->anchored && facts->loaded && facts->places >= verdict->needed;
+    verdict->pixels[kept] += facts->pixels;
+    verdict->counts[kept]++;
+    if (facts->pixels > verdict->largest.pixels)
+        verdict->largest = *facts;
+    for (int axis = 0; axis < scan->dimension; axis++)
+        verdict->spanned[axis] |= facts->spans[axis].low <= scan->solid_low[axis] &&
+                                  facts->spans[axis].high >= scan->solid_high[axis];
+    return kept;
+}
+
+fr_status fr_verdict_finish(const fr_verdict *verdict, double *dropped, fr_study *study)
+{
+    const fr_places *places = &verdict->places;
+    const double *pixels = verdict->pixels;
+    const fr_index *counts = verdict->counts;
     int anchors = 0;
-    int needed = 0;
     for (fr_index i = 0; i < places->count; i++) {
+        if (!verdict->found[i] || !meets_lattice(&places->items[i], study->scan.dimension))
+            return fr_place_fail_empty(&places->items[i], &study->scan);
         anchors += places->items[i].role == FR_HOLDS || places->items[i].role == FR_MOVES;
-        needed += places->items[i].role != FR_PROBES && needed < 2;
     }
-    /* A piece that misses one of the four faces of a shear test could turn freely. */
-    needed = places->test.kind == FR_SHEAR ? fr_places_test_ends(places) : needed;
     const bool tensor = places->test.kind >= FR_PERIODIC;
     if (anchors == 0 && !tensor)
         return FR_REFUSE("nothing holds the specimen\nadd a [fix] section");
-    double pixels[2] = {0};
-    fr_index counts[2] = {0};
-    for (fr_index piece = 0; piece < pieces->cells.count; piece++) {
-        const piece_facts *fact = &facts[piece];
-        const bool kept = tensor ? reaches_frame(fact, &study->scan)
-                                 : fact->anchors > 0 && fact->loads > 0 && fact->places >= needed;
-        pieces->kept[piece] = kept;
-        pixels[kept] += fact->pixels;
-        counts[kept]++;
-    }
     if (counts[true] == 0 && tensor)
         return FR_REFUSE("no solid reaches the image's faces, which [load] test = %s loads\n"
                          "crop the image to a box within the material",
@@ -238,45 +271,43 @@ static fr_status choose(fr_pieces *pieces, const piece_facts *facts, const fr_pl
                          "crop to a box within the material, or shear it with a [fix] and a [move]",
                          places->test.name);
     if (counts[true] == 0)
-        return fail_no_path(facts, pieces->cells.count, places, study);
+        return fail_no_path(verdict, study);
     const double share = pixels[false] / (pixels[false] + pixels[true]);
-    pieces->dropped = pixels[false] * fr_scan_pixel_volume(&study->scan);
+    *dropped = pixels[false] * fr_scan_pixel_volume(&study->scan);
     if (counts[false] > 0)
         fr_study_note(
             study, share > 0.1 ? FR_WARNING : FR_NOTE,
             "dropped %.3g%% of the solid (%.6g mm^%d in %ld piece%s) that is not joined to "
             "both the supports and the load",
-            100 * share, pieces->dropped, study->scan.dimension, (long)counts[false],
+            100 * share, *dropped, study->scan.dimension, (long)counts[false],
             counts[false] > 1 ? "s" : "");
     return FR_OK;
+}
+
+void fr_verdict_free(fr_verdict *verdict)
+{
+    fr_places_free(&verdict->places);
+    free(verdict->found);
+    *verdict = (fr_verdict){0};
 }
 
 fr_status fr_pieces_find(fr_pieces *pieces, const fr_tree *tree, fr_tree_index *index,
                          fr_study *study)
 {
-    const fr_scan *scan = &study->scan;
-    if (tree->count == 0)
-        return FR_REFUSE("the specimen is all void\ncheck the values of each [phase]: the image's "
-                         "span %g..%g",
-                         scan->values[0], scan->values[1]);
-    FR_OWNED(fr_places_free) fr_places places = {0};
+    FR_OWNED(fr_verdict_free) fr_verdict verdict = {0};
     FR_SCOPED fr_id *piece_of = NULL;
-    FR_SCOPED piece_facts *facts = NULL;
-    FR_TRY(fr_places_read(&places, study));
-    if (fr_study_is_smooth(study) && tree->surface.step > 0)
-        widen_places(&places, tree->surface.step);
+    FR_TRY(fr_verdict_start(&verdict, tree->count, tree->surface.step, study));
     if (!FR_NEW(piece_of, tree->count))
         return FR_NO_MEMORY;
-    fr_sets_start(piece_of, tree->count);
-    join_neighbours(piece_of, tree, index, scan->dimension);
-    const fr_id count = fr_sets_number(piece_of, tree->count);
+    const fr_id count = fr_pieces_label(piece_of, tree, index, study->scan.dimension);
     FR_TRY(fr_lists_group(&pieces->cells, piece_of, tree->count, count));
-    if (!FR_NEW(facts, count) || !FR_NEW(pieces->kept, count))
+    if (!FR_NEW(pieces->kept, count))
         return FR_NO_MEMORY;
-    for (fr_id piece = 0; piece < count; piece++)
-        facts[piece] = measure(tree, &pieces->cells, piece, scan->dimension);
-    FR_TRY(count_contacts(facts, &pieces->cells, tree, &places, scan));
-    return choose(pieces, facts, &places, study);
+    for (fr_id piece = 0; piece < count; piece++) {
+        const fr_piece_facts facts = fr_verdict_measure(&verdict, tree, &pieces->cells, piece);
+        pieces->kept[piece] = fr_verdict_keeps(&verdict, &facts);
+    }
+    return fr_verdict_finish(&verdict, &pieces->dropped, study);
 }
 
 void fr_pieces_free(fr_pieces *pieces)

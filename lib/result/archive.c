@@ -122,7 +122,7 @@ fr_status fr_archive_open_if_large(fr_document *document, fr_reader *reader, fr_
     }
     /* A mesh written by hand has no study yet, and covers have no array that tells. */
     if (!fr_bundle_has(begun, "solid.high") ||
-        archive->forecast(reader->kind, &reader->ahead) <= archive->budget)
+        !fr_scratch_is_needed(archive->forecast(reader->kind, &reader->ahead), archive->budget))
         return FR_OK;
     return fr_archive_open(archive, document, reader, begun);
 }

@@ -1,10 +1,13 @@
 #include "stream/scratch.h"
 
+#include "base/machine.h"
 #include "base/memory.h"
 #include "base/text.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <linux/magic.h>
+#include <math.h>
 #include <string.h>
 #include <sys/vfs.h>
 #include <unistd.h>
@@ -68,6 +71,34 @@ fr_status fr_scratch_write(fr_scratch *scratch, fr_index offset, const void *ite
 fr_status fr_scratch_append(fr_scratch *scratch, const void *items, fr_index bytes)
 {
     return fr_scratch_write(scratch, scratch->size, items, bytes);
+}
+
+fr_status fr_scratch_claim(fr_scratch *scratch, fr_index bytes)
+{
+    FR_TRY(fr_scratch_open(scratch));
+    if (bytes <= scratch->size)
+        return FR_OK;
+    /* A claim that fails would first fill the disk for everyone else. */
+    errno = (double)(bytes - scratch->size) > fr_scratch_room()
+                ? ENOSPC
+                : posix_fallocate(fileno(scratch->file), scratch->size, bytes - scratch->size);
+    if (errno != 0)
+        return fr_scratch_fail();
+    scratch->size = bytes;
+    return FR_OK;
+}
+
+double fr_scratch_room(void)
+{
+    struct statfs facts;
+    return statfs(folder(), &facts) == 0 && facts.f_blocks > 0
+               ? (double)facts.f_bavail * (double)facts.f_bsize
+               : INFINITY;
+}
+
+bool fr_scratch_is_needed(double bytes, double budget)
+{
+    return bytes > budget && (bytes > fr_machine_memory() || bytes < fr_scratch_room());
 }
 
 bool fr_read_at(FILE *file, fr_index offset, void *items, fr_index bytes)

@@ -18,6 +18,15 @@ fr_status fr_scratch_open(fr_scratch *scratch);
 fr_status fr_scratch_write(fr_scratch *scratch, fr_index offset, const void *items, fr_index bytes);
 fr_status fr_scratch_append(fr_scratch *scratch, const void *items, fr_index bytes);
 
+/* Makes the file so long, with zeros, and claims its room on the disk. */
+fr_status fr_scratch_claim(fr_scratch *scratch, fr_index bytes);
+
+/* Whether work of so many bytes should go to disk. If there is no room, it stays while it fits. */
+bool fr_scratch_is_needed(double bytes, double budget);
+
+/* The bytes that are free for such files; infinite if that is not known. */
+double fr_scratch_room(void);
+
 /* Several threads may read at once. */
 fr_status fr_scratch_read(const fr_scratch *scratch, fr_index offset, void *items, fr_index bytes);
 

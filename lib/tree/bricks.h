@@ -56,6 +56,13 @@ FR_INLINE fr_id *fr_bricks_place(fr_bricks *map, fr_coordinate x, fr_coordinate 
     return brick == NULL ? NULL : brick + fr_brick_offset(x, y, z);
 }
 
+/* Gets a brick's highest point and its values. */
+typedef bool (*fr_brick_filter)(const void *context, const fr_coordinate last[FR_AXES],
+                                const fr_id *values, int count);
+
+/* Keeps only the bricks that pass. False when out of memory. */
+bool fr_bricks_sift(fr_bricks *map, fr_brick_filter passes, const void *context);
+
 void fr_bricks_free(fr_bricks *map);
 
 #endif

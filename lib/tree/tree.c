@@ -4,20 +4,32 @@
 
 #include <math.h>
 
-double fr_tree_measure(const fr_tree *tree, fr_scan *scan)
+void fr_tree_tally_add(fr_tree_tally *tally, const fr_tree *tree, int dimension)
 {
-    const int dimension = fr_axes(scan->dimension);
-    fr_coordinate low[FR_AXES] = {scan->size[0], scan->size[1], scan->size[2]};
-    fr_coordinate high[FR_AXES] = {0};
-    double pixels = 0;
+    fr_tree_tally sum = *tally;
+    for (int axis = 0; sum.cells == 0 && axis < FR_AXES; axis++)
+        sum.low[axis] = INT32_MAX;
+    sum.cells += tree->count;
     for (fr_index cell = 0; cell < tree->count; cell++) {
-        pixels += (double)((fr_index)1 << (tree->levels[cell] * dimension));
-        for (int axis = 0; axis < dimension; axis++) {
+        sum.pixels[tree->phases[cell]] += (uint64_t)1 << (tree->levels[cell] * dimension);
+        for (int axis = 0; axis < fr_axes(dimension); axis++) {
             const fr_coordinate corner = tree->corners[cell * dimension + axis];
-            low[axis] = (fr_coordinate)fr_min(low[axis], corner);
-            high[axis] = (fr_coordinate)fr_max(high[axis], corner + (1 << tree->levels[cell]));
+            sum.low[axis] = (fr_coordinate)fr_min(sum.low[axis], corner);
+            sum.high[axis] =
+                (fr_coordinate)fr_max(sum.high[axis], corner + (1 << tree->levels[cell]));
         }
     }
+    *tally = sum;
+}
+
+double fr_tree_tally_measure(const fr_tree_tally *tally, fr_scan *scan)
+{
+    const int dimension = fr_axes(scan->dimension);
+    const fr_coordinate *low = tally->low;
+    const fr_coordinate *high = tally->high;
+    double pixels = 0;
+    for (int phase = 0; phase < FR_MAX_PHASES; phase++)
+        pixels += (double)tally->pixels[phase];
     const bool narrower = scan->specimen.specks > 0;
     for (int axis = 0; axis < dimension; axis++) {
         scan->solid_high[axis] =
@@ -27,6 +39,22 @@ double fr_tree_measure(const fr_tree *tree, fr_scan *scan)
                                   scan->solid_high[axis]);
     }
     return pixels;
+}
+
+double fr_tree_measure(const fr_tree *tree, fr_scan *scan)
+{
+    fr_tree_tally tally = {0};
+    fr_tree_tally_add(&tally, tree, scan->dimension);
+    return fr_tree_tally_measure(&tally, scan);
+}
+
+void fr_tree_tally_settle(const fr_tree_tally *tally, fr_scan *scan)
+{
+    if (fr_tree_tally_measure(tally, scan) != scan->specimen.all_solid &&
+        scan->specimen.pixels > 0) {
+        scan->specimen = (fr_specimen){0};
+        fr_tree_tally_measure(tally, scan);
+    }
 }
 
 void fr_tree_volumes(const fr_tree *tree, const fr_scan *scan, double volumes[FR_MAX_PHASES])
@@ -81,12 +109,9 @@ fr_status fr_tree_take(fr_tree *tree, fr_study *study, fr_bundle *bundle)
 {
     FR_TRY(fr_tree_take_cells(tree, study, bundle));
     FR_TRY(fr_surface_take(&tree->surface, study, bundle));
-    /* The record of the specimen is of no use once someone has added or removed cells. */
-    fr_scan *scan = &study->scan;
-    if (fr_tree_measure(tree, scan) != scan->specimen.all_solid && scan->specimen.pixels > 0) {
-        scan->specimen = (fr_specimen){0};
-        fr_tree_measure(tree, scan);
-    }
+    fr_tree_tally tally = {0};
+    fr_tree_tally_add(&tally, tree, study->scan.dimension);
+    fr_tree_tally_settle(&tally, &study->scan);
     return FR_OK;
 }
 

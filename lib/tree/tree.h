@@ -32,6 +32,21 @@ fr_status fr_tree_smooth(fr_tree *smooth, const fr_tree *tree, fr_study *study);
  * outside the box stay outside. */
 double fr_tree_measure(const fr_tree *tree, fr_scan *scan);
 
+/* The same for cells that come in batches. It starts zeroed. */
+typedef struct {
+    fr_index cells;
+    uint64_t pixels[FR_MAX_PHASES];
+    fr_coordinate low[FR_AXES];
+    fr_coordinate high[FR_AXES];
+} fr_tree_tally;
+
+void fr_tree_tally_add(fr_tree_tally *tally, const fr_tree *tree, int dimension);
+double fr_tree_tally_measure(const fr_tree_tally *tally, fr_scan *scan);
+
+/* Measures a tree that was read. The record of the specimen is of no use once someone has added or
+ * removed cells. */
+void fr_tree_tally_settle(const fr_tree_tally *tally, fr_scan *scan);
+
 /* Adds each phase's volume, or area in 2D. */
 void fr_tree_volumes(const fr_tree *tree, const fr_scan *scan, double volumes[FR_MAX_PHASES]);
 

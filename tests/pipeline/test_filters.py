@@ -129,14 +129,13 @@ def test_volumes_pass_2_to_the_32():
 def test_each_stage_refuses_what_will_not_fit():
     assert "bin" in shell("img2tree --set 'image.size=99999 99999 99999' -o out", 1).stderr
     shell("img2tree --set 'image.size=180 180 180' --set tree.max=1 -o a.tree")
-    message = shell("ulimit -v 700000; tree2mesh a.tree -o out", 1).stderr
+    message = shell("ulimit -v 700000; tree2mesh --set mesh.element=nmm4 a.tree -o out", 1).stderr
     assert "the mesh needs about" in message and "bin" in message
 
 
 @large
 @pytest.mark.parametrize("before, tool, megabytes, work", [
-    ("", "post", 40, "reading the tree"), ("| tree2mesh", "post", 100, "reading the mesh"),
-    ("| tree2mesh", "assemble --set model.points=gauss", 1000, "the model")])
+    ("", "post", 40, "reading the tree"), ("| tree2mesh", "post", 100, "reading the mesh")])
 def test_advised_bin_fits(before, tool, megabytes, work):
     limited = f"(ulimit -d {megabytes}000; {tool} -o out in)"
     first = "img2tree --set 'image.size=144 144 144' --set tree.max=1"

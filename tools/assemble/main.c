@@ -1,13 +1,17 @@
 #include "common/tool.h"
 
+#include "base/memory.h"
+#include "piecewise/piecewise.h"
+
 static fr_status run(fr_invocation *call)
 {
     fr_document *document = &call->document;
+    FR_OWNED(fr_archive_free) fr_archive archive = {0};
+    FR_TRY(fr_piecewise_prepare(document, &archive));
     FR_TRY(fr_tool_open_output(call, !call->text));
     FR_TRY(fr_tool_open_input(call, FR_MESH, FR_MESH));
     FR_TRY(fr_tool_read(call, fr_document_change));
-    FR_TRY(fr_document_assemble(document));
-    return fr_model_write(&document->model, &document->study, &call->writer);
+    return fr_piecewise_assemble(document, &call->writer);
 }
 
 int main(int count, char **arguments)

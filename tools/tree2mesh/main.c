@@ -1,13 +1,17 @@
 #include "common/tool.h"
 
+#include "base/memory.h"
+#include "piecewise/piecewise.h"
+
 static fr_status run(fr_invocation *call)
 {
     fr_document *document = &call->document;
+    FR_OWNED(fr_archive_free) fr_archive archive = {0};
+    FR_TRY(fr_piecewise_prepare(document, &archive));
     FR_TRY(fr_tool_open_output(call, !call->text));
     FR_TRY(fr_tool_open_input(call, FR_TREE, FR_TREE));
     FR_TRY(fr_tool_read(call, fr_document_change));
-    FR_TRY(fr_mesh_build(&document->model.mesh, &document->tree, &document->study));
-    return fr_mesh_write(&document->model.mesh, &document->study, &call->writer);
+    return fr_piecewise_mesh(document, &call->writer);
 }
 
 int main(int count, char **arguments)
