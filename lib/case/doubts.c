@@ -2,10 +2,15 @@
 
 #include "case/formula.h"
 
+#include <math.h>
+
 /* In MPa. Diamond has 1.2e6. Typed in GPa, nearly every solid lies between the other two. */
 #define STIFFEST 1.5e6
 #define SOFTEST_IN_GPA 1
 #define STIFFEST_IN_GPA 500
+
+/* Annealed pure metals yield at three times this. */
+#define LEAST_YIELD_STRAIN 3e-5
 
 /* A formula is judged at a grey of 1, which lies within the range of every kind of image. */
 static double modulus(const char *text)
@@ -54,6 +59,24 @@ static void doubt_modulus(fr_study *study, const fr_section *phase, const char *
                       phase->title, text, text, text);
 }
 
+static void doubt_flow(fr_study *study, const fr_section *phase, const fr_entry *entry)
+{
+    const bool is_yield = strcmp(entry->key->name, "yield") == 0;
+    if (entry->spelling.had_unit || (!is_yield && strcmp(entry->key->name, "hardening") != 0))
+        return;
+    const char *young = fr_section_text(phase, "young");
+    const double stiffness = young != NULL ? strtod(young, NULL) : 0;
+    const double value = fabs(strtod(entry->value, NULL));
+    const bool low =
+        is_yield && stiffness <= STIFFEST && value > 0 && value < LEAST_YIELD_STRAIN * stiffness;
+    if (low || value > STIFFEST)
+        fr_study_note(study, FR_WARNING,
+                      "%s %s = %.200s looks like %s, but is read as MPa\n"
+                      "write %s behind it, or MPa if it is meant",
+                      phase->title, entry->key->name, entry->value, low ? "GPa" : "pascals",
+                      low ? "GPa" : "Pa");
+}
+
 static void find_doubts(fr_study *study, const fr_settings *typed)
 {
     const bool in_mpa = has_stiff_phase(typed);
@@ -67,6 +90,7 @@ static void find_doubts(fr_study *study, const fr_settings *typed)
                               section->title, entry->key->name, entry->value);
             if (is_bare_modulus(entry))
                 doubt_modulus(study, section, entry->value, in_mpa);
+            doubt_flow(study, section, entry);
         }
     }
 }

@@ -81,8 +81,8 @@ static bool suits(const fr_unit *unit, const fr_key *key)
     if (fr_key_is_load_factor(key))
         return unit->measure == FR_IN_LENGTH || unit->measure == FR_IN_FORCE ||
                unit->measure == FR_IN_STRESS;
-    const bool is_share =
-        key->rule == FR_FRACTION || key->rule == FR_OPEN_FRACTION || key->rule == FR_POSITIVE;
+    const bool is_share = key->rule == FR_FRACTION || key->rule == FR_OPEN_FRACTION ||
+                          key->rule == FR_POSITIVE || strcmp(key->name, "plastic_strain") == 0;
     return unit->measure == key->quantity && (unit->measure != FR_PURE || is_share);
 }
 
