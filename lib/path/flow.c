@@ -77,20 +77,24 @@ void fr_flow_rest(fr_flow *flow, fr_load_level level, const double *displacement
 }
 
 /* A pattern knows only the elastic change of the thickness. */
-static void drive_thin_cell(fr_flow *flow, const fr_medium_cell *cell, const double *displacement)
+static void drive_thin_cell(fr_flow *flow, const fr_medium_cell *cell, const double *displacement,
+                            bool as_accepted)
 {
     const fr_medium *medium = &flow->medium;
+    const double thinning = as_accepted ? cell->accepted_thinning : cell->thinning;
     const fr_material *material = fr_phase_material(medium->materials, cell->row);
-    for (int part = 0; cell->equivalent > 0 && part < medium->model->mesh.parts; part++) {
+    for (int part = 0; thinning != 0 && part < medium->model->mesh.parts; part++) {
         double strain[FR_TENSOR];
         fr_model_strain(medium->model, cell->row + part, displacement, strain);
-        strain[2] += cell->thinning;
+        strain[2] += thinning;
         flow->system->damage.driving[cell->row + part] =
             fr_material_equivalent_strain(material, strain);
     }
 }
 
-void fr_flow_drive(fr_flow *flow, const double *displacement)
+/* A displacement whose residual has not been found has no thinning of its own. That of the last
+ * trial would make its measures depend on the iteration. */
+static void drive(fr_flow *flow, const double *displacement, bool as_accepted)
 {
     fr_damage *damage = &flow->system->damage;
     if (!damage->possible)
@@ -98,8 +102,13 @@ void fr_flow_drive(fr_flow *flow, const double *displacement)
     fr_damage_strain(damage, displacement);
     if (flow->medium.thin)
         FR_EACH(cell, flow->medium.count, flow->medium.count > FR_PARALLEL_FROM,
-                drive_thin_cell(flow, &flow->medium.cells[cell], displacement));
+                drive_thin_cell(flow, &flow->medium.cells[cell], displacement, as_accepted));
     fr_damage_average(damage);
+}
+
+void fr_flow_drive(fr_flow *flow, const double *displacement)
+{
+    drive(flow, displacement, false);
 }
 
 void fr_flow_spread(fr_flow *flow)
@@ -123,14 +132,14 @@ void fr_flow_spread(fr_flow *flow)
 
 double fr_flow_loading(fr_flow *flow, const double *displacement)
 {
-    fr_flow_drive(flow, displacement);
+    drive(flow, displacement, true);
     return fmax(fr_damage_loading(&flow->system->damage),
                 fr_medium_survey(&flow->medium, displacement).largest);
 }
 
 double fr_flow_growth(fr_flow *flow, const double *displacement)
 {
-    fr_flow_drive(flow, displacement);
+    drive(flow, displacement, true);
     const fr_tally tally = fr_medium_survey(&flow->medium, displacement);
     return tally.inverted ? NAN : tally.sum + fr_damage_growth(&flow->system->damage, 1);
 }
@@ -178,7 +187,8 @@ static void derive_the_rest(fr_flow *flow, const double *displacement)
     flow->largest_strain = 0;
     flow->point_count = 0;
     for (fr_index index = 0; index < medium->count; index++) {
-        const fr_medium_cell *cell = &medium->cells[index];
+        fr_medium_cell *cell = &medium->cells[index];
+        cell->accepted_thinning = cell->thinning;
         const int count = cell->worked ? fr_medium_rule(medium, index)->count : 0;
         memcpy(flow->points + flow->point_count * FR_POINT_COLUMNS,
                medium->states + cell->first_point, (size_t)count * sizeof *medium->states);

@@ -8,7 +8,6 @@
 #define MOST_STRAIN 1.0 /* plastic */
 #define SMALL_STRAIN 0.2
 #define BAND_RADII 4.0
-#define IMBALANCE 0.02 /* of the work */
 
 static bool is_level(const fr_path_memory *now)
 {
@@ -111,14 +110,6 @@ void fr_flow_review(const fr_path *path)
         fr_study_note(path->study, FR_WARNING,
                       "the whole specimen softened evenly, which is unstable and takes far more "
                       "energy than a band; give it a flaw, or its phase a variation");
-    const fr_path_memory *now = &path->now;
-    const double miss = fabs(now->work - now->stored - now->dissipated);
-    if (now->dissipated > 0 && miss > IMBALANCE * now->largest_work)
-        fr_study_note(
-            path->study, FR_WARNING,
-            "the steps are too long to follow the flow: the work and the energy differ by "
-            "%.0f%%; give more [load] steps, or control = auto",
-            100 * miss / now->largest_work);
     if (!flow->medium.finite && flow->largest_strain > SMALL_STRAIN)
         fr_study_note(path->study, FR_NOTE,
                       "the plastic strain reaches %.2g, but the analysis takes all strains as "

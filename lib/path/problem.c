@@ -1,8 +1,10 @@
 #include "path/problem.h"
 
 #include "base/memory.h"
+#include "case/test.h"
 #include "element/elasticity.h"
 #include "manifold/manifold.h"
+#include "model/elements.h"
 #include "path/calibration.h"
 
 #include <string.h>
@@ -121,13 +123,20 @@ void fr_warn_of_locking(const fr_material *phases, fr_study *study)
     const double most = fr_element_of(study) == FR_ELEMENT_NMM9 ? 0.49 : 0.45;
     if (study->scan.dimension == 2 && fr_plane_of(study) == FR_PLANE_STRESS)
         return;
+    const char *cure = fr_study_has_covers(study)      ? "compare with smaller cells"
+                       : fr_study_is_polyhedral(study) ? "leave [model] dilatation out"
+                                                       : "[mesh] element = vetfem does not lock";
+    /* The tensor is elastic, so a yield stress changes no cell. */
+    const bool elastic = fr_asks_for_tensor(&study->settings);
     int number = 0;
     FR_EACH_SECTION (phase, &study->settings, "phase")
-        if (phases[number++].poisson > most && !fr_medium_takes_mean_dilatation(study, phase))
+        if (phases[number++].poisson > most &&
+            !(elastic ? fr_phase_takes_mean_dilatation(study, phase)
+                      : fr_medium_takes_mean_dilatation(study, phase)))
             fr_study_note(study, FR_WARNING,
                           "%s is nearly incompressible, so its cells can lock and be far too "
-                          "stiff; compare with smaller cells",
-                          phase->title);
+                          "stiff; %s",
+                          phase->title, cure);
 }
 
 fr_status fr_problem_create(fr_problem *problem)

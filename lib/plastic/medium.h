@@ -20,6 +20,7 @@ typedef struct {
     double bulk;
     double shear;
     double strength;
+    double accepted_thinning;
     double accepted_scale; /* this and the next: the thickness or size, less the damage */
     double scale;          /* this and the rest belong to the last response */
     double equivalent;     /* the mean of its points */
