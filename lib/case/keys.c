@@ -161,6 +161,8 @@ static const fr_key keys[] = {
      .help = "for weight that is cut off"},
     {"nonlocal", "voids", FR_RESULT, CHOICE("cross block"),
      .help = "whether the average crosses them"},
+    {"nonlocal", "plastic_weight", FR_RESULT, NUMBER(FR_AT_LEAST_ONE),
+     .help = "of the average, in the plastic strain that lowers a yield stress"},
 
     {"load", "test", FR_RESULT,
      CHOICE("tension-x tension-y tension-z compression-x compression-y compression-z "

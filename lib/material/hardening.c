@@ -128,10 +128,9 @@ double fr_hardening_stress(const fr_hardening *law, double strain, double nearby
     fr_hardening_row rates;
     double stress = law->yield + look_up(law, strain, &rates).rise;
     *slope = rates.rise;
-    /* With the plain mean the band would still shrink to one cell. */
     if (fr_hardening_falls(law)) {
-        stress -= look_up(law, 2 * nearby - strain, &rates).fall;
-        *slope += rates.fall;
+        stress -= look_up(law, strain + law->weight * (nearby - strain), &rates).fall;
+        *slope += (law->weight - 1) * rates.fall;
     }
     if (stress >= LEAST_STRENGTH * law->yield)
         return stress;

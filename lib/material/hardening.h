@@ -17,6 +17,7 @@ typedef struct {
     double slope;
     double exponent;
     double reference; /* the power law's strain */
+    double weight;    /* of the non-local strain, in the one that the falls follow */
     int count;
     fr_hardening_row *rows; /* owned */
 } fr_hardening;

@@ -68,6 +68,12 @@ static fr_status check_length(const fr_mesh *mesh, int phase, const fr_section *
                       "those of %s are up to %g mm wide, so the curve will depend on the mesh; use "
                       "cells of at most %.3g mm, or a longer length",
                       section->title, largest * pixel, allowed * pixel);
+    else if (largest > 0 &&
+             fr_section_number(fr_study_section(study, "nonlocal"), "plastic_weight", 0) == 1)
+        fr_study_note(study, FR_WARNING,
+                      "with [nonlocal] plastic_weight = 1 the band in %s shrinks with the cells, "
+                      "so its strains depend on the mesh and its work settles slowly",
+                      section->title);
     return FR_OK;
 }
 

@@ -8,6 +8,9 @@
 
 enum { RUN = 128, COLOURS = 64, PARALLEL_CELLS = 1024 };
 
+/* With 1, the plain average, a band still shrinks to one cell. */
+#define WEIGHT 2.0
+
 static fr_medium_cell describe(const fr_medium *medium, fr_id row)
 {
     const fr_cell_materials *materials = medium->materials;
@@ -132,6 +135,8 @@ static fr_status read_laws(fr_medium *medium, const fr_study *study)
     int phase = 0;
     FR_EACH_SECTION (section, &study->settings, "phase") {
         FR_TRY(fr_hardening_read(&medium->laws[phase], section));
+        medium->laws[phase].weight =
+            fr_section_number(fr_study_section(study, "nonlocal"), "plastic_weight", WEIGHT);
         medium->mean_dilatation[phase++] = fr_medium_takes_mean_dilatation(study, section);
     }
     return FR_OK;

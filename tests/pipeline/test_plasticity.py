@@ -104,6 +104,13 @@ def test_cylinder_collapses_at_its_limit_pressure(element, extra):
     assert "to is not reached: the specimen collapses" in curve["said"]
 
 
+@pytest.mark.parametrize("test, warnings", [("tension-y", 0), ("periodic", 1)])
+def test_plastic_phase_locks_only_in_the_elastic_tensor(test, warnings):
+    start = first_stage(BAR, "model.plane=strain", *steel("poisson=0.499"), f"load.test={test}")
+    said = json.loads(shell(f"{start} | tree2mesh | solve | post --summary").stdout)["warnings"]
+    assert sum("can lock" in warning for warning in said) == warnings
+
+
 def test_locking_is_warned_of():
     curve = solve(CYLINDER, "mesh.element=vetfem", "model.dilatation=point", "load.to=205")
     assert curve["force"][-1] == 205 and "its cells lock" in curve["said"]
@@ -177,18 +184,42 @@ def test_voided_cube(element):
     assert axial[62] == pytest.approx(1.204, abs=0.01) and transverse[62] == pytest.approx(0.9556, abs=0.003)
 
 
+def softening_bar(cells, *settings):
+    size = 50 / cells
+    return solve(BAR, f"image.size={cells} 1", f"image.pixel={size}", "tree.max=1", "load.test=tension-x",
+                 *steel("hardening=-5000"), "phase.flaw.young=200000", "phase.flaw.poisson=0.3",
+                 "phase.flaw.yield=249.5", "phase.flaw.hardening=-5000", "shape.flaw.box=x=24..26",
+                 "shape.flaw.phase=flaw", "nonlocal.weight=gradient", "nonlocal.length=2", *settings)
+
+
 @pytest.mark.parametrize("cells", [100, pytest.param(200, marks=large)])
 def test_softening_band_has_its_width_on_any_mesh(cells):
     """The gradient weight of length l gives the band (3 pi / 2 + 2) l / sqrt(2) times the law's plastic strain."""
-    size = 50 / cells
-    curve = solve(BAR, f"image.size={cells} 1", f"image.pixel={size}", "tree.max=1", "load.test=tension-x",
-                  *steel("hardening=-5000"), "phase.flaw.young=200000", "phase.flaw.poisson=0.3",
-                  "phase.flaw.yield=249.5", "phase.flaw.hardening=-5000", "shape.flaw.box=x=24..26",
-                  "shape.flaw.phase=flaw", "nonlocal.weight=gradient", "nonlocal.length=2")
-    stress = curve["force"] / size
+    curve = softening_bar(cells)
+    stress = curve["force"] * cells / 50
     falling = (np.arange(len(stress)) > stress.argmax()) & (stress < 200) & (stress > 50)
     expected = stress * 50 / 200000 + (1.5 * np.pi + 2) * 2**0.5 * (250 - stress) / 5000
     assert falling.sum() > 5 and curve["displacement"][falling] == pytest.approx(expected[falling], rel=0.015)
+
+
+@pytest.mark.parametrize("weight", [1.5, 3])
+def test_weight_of_the_average_sets_the_band(weight):
+    curve = softening_bar(100, f"nonlocal.plastic_weight={weight}")
+    stress = curve["force"] * 2
+    falling = (np.arange(len(stress)) > stress.argmax()) & (stress < 200) & (stress > 125)
+    root = (weight - 1)**0.5
+    width = 2**0.5 * 2 * (root * (np.pi - np.arctan(1 / root)) + 1)
+    expected = stress * 50 / 200000 + width * (250 - stress) / 5000
+    assert falling.sum() > 2 and curve["displacement"][falling] == pytest.approx(expected[falling], rel=0.015)
+
+
+def test_plain_average_leaves_a_band_of_one_cell():
+    """Or of two, since the flaw's middle is a node."""
+    for cells in (100, 200):
+        curve = softening_bar(cells, "nonlocal.plastic_weight=1")
+        stretch = curve["displacement"][-1] - curve["force"][-1] * cells / 200000
+        assert curve["max_plastic_strain"][-1] * 2 * 50 / cells > 0.8 * stretch
+        assert "shrinks with the cells" in curve["said"]
 
 
 @large
@@ -237,6 +268,18 @@ def test_broken_plastic_state_is_refused(edit, words):
 def test_threads_change_no_byte():
     shell(f"{first_stage(VOID, 'tree.max=2', 'load.to=1.5', 'load.steps=3')} | tree2mesh -o in.mesh")
     shell("solve -j 1 in.mesh > one && solve -j 2 in.mesh > two && cmp one two")
+
+
+def test_table_takes_units():
+    curve = solve(BAR, *steel("yield=0.25 0.3 GPa", "plastic_strain=0 2 %"), "load.to=0.011375")
+    assert curve["force"][-1] == pytest.approx(275, rel=1e-4)
+
+
+@pytest.mark.parametrize("setting, words", [("yield=0.25", "looks like GPa"), ("hardening=2e9", "looks like pascals"),
+                                            ("yield=0.25 MPa", None), ("hardening=2e9 Pa", None)])
+def test_stress_in_the_wrong_unit_is_doubted(setting, words):
+    said = solve(BAR, *steel("young=200000", setting), "load.to=0.002")["said"]
+    assert words in said if words else "looks like" not in said
 
 
 @pytest.mark.parametrize("settings, words", [
