@@ -5,6 +5,9 @@
 #include <math.h>
 #include <string.h>
 
+/* So that the tools that read no models need not load OpenBLAS, which takes many addresses. */
+#pragma weak fr_model_restore
+
 enum { MOST_STORED = 1 << 23 /* numbers of cut cells' stiffnesses */ };
 
 typedef struct {
@@ -124,7 +127,8 @@ static fr_status take_boxes(fr_model *model, const fr_study *study, fr_bundle *b
     FR_TRY(fr_study_check_memory(study, "the patterns", fr_model_matrix_bytes(model)));
     FR_TRY(fr_model_lay_out(model));
     exchange_boxes(model, stiffnesses, strains, true);
-    return fr_model_restore(model, study);
+    return fr_model_restore != NULL ? fr_model_restore(model, study)
+                                    : FR_REFUSE("this tool builds no patterns\nuse solve or post");
 }
 
 fr_status fr_model_take_matrices(fr_model *model, const fr_study *study, fr_bundle *bundle)

@@ -2,13 +2,6 @@
 
 #include <math.h>
 
-void fr_sheet_point(const fr_sheet *sheet, const double at[2], fr_point point)
-{
-    point[sheet->axes[0]] = at[0];
-    point[sheet->axes[1]] = at[1];
-    point[sheet->axes[2]] = sheet->depth;
-}
-
 bool fr_sheet_meets(const fr_sheet *sheet, const fr_region *bounds)
 {
     const fr_range out = bounds->along[sheet->axes[2]];

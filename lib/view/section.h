@@ -70,7 +70,12 @@ static inline double fr_sheet_span(const fr_sheet *sheet)
 }
 
 /* The point of the specimen that lies at `at` on the sheet. */
-void fr_sheet_point(const fr_sheet *sheet, const double at[2], fr_point point);
+static inline void fr_sheet_point(const fr_sheet *sheet, const double at[2], fr_point point)
+{
+    point[sheet->axes[0]] = at[0];
+    point[sheet->axes[1]] = at[1];
+    point[sheet->axes[2]] = sheet->depth;
+}
 
 /* The members up to `has_lines` must be set. */
 fr_status fr_cross_section_build(fr_cross_section *section, const fr_scene *scene);

@@ -21,7 +21,7 @@ def sealed(data):
 
 def claim(rows):
     """The start of a mesh whose first array claims so many f64, by formats/container.md."""
-    return (sealed(struct.pack("<8s8sI", b"\x8fFRT\r\n\x1a\n", b"mesh", 3)) +
+    return (sealed(struct.pack("<8s8sI", b"\x8fFRT\r\n\x1a\n", b"mesh", 4)) +
             sealed(struct.pack("<32sIIqqI", b"node.position", 5, 0, rows, 8 * rows, 1)))
 
 
@@ -60,7 +60,7 @@ def test_array_of_several_chunks_passes_a_pipe():
 
 @pytest.mark.parametrize("tool, names", [
     ("tree2mesh", ["cell.corner", "cell.level", "cell.phase", "dimension", "scan.size"]),
-    ("assemble", ["cell.nodes", "cell.shape", "cell.frame", "cell.phase", "shape.counts", "shape.facets"]),
+    ("assemble", ["cell.nodes", "cell.shape", "cell.frame", "cell.phase", "shape.counts", "facet.nodes"]),
     ("solve", ["cell.nodes", "cell.pattern", "pattern.shape", "parts", "weight.reach"]),
     ("post", ["cell.nodes", "field.step"])])
 def test_index_out_of_range_is_refused_despite_valid_checksums(tool, names):

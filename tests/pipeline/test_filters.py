@@ -134,11 +134,11 @@ def test_each_stage_refuses_what_will_not_fit():
 
 
 @large
-@pytest.mark.parametrize("before, tool, megabytes, work", [
-    ("", "post", 40, "reading the tree"), ("| tree2mesh", "post", 100, "reading the mesh")])
-def test_advised_bin_fits(before, tool, megabytes, work):
-    limited = f"(ulimit -d {megabytes}000; {tool} -o out in)"
-    first = "img2tree --set 'image.size=144 144 144' --set tree.max=1"
+@pytest.mark.parametrize("before, side, work", [
+    ("", 216, "reading the tree"), ("| tree2mesh", 144, "reading the mesh")])
+def test_advised_bin_fits(before, side, work):
+    limited = "(ulimit -d 280000; post -o out in)"
+    first = f"img2tree --set 'image.size={side} {side} {side}' --set tree.max=1"
     shell(f"{first} {before} > in")
     message = shell(limited, 1).stderr
     assert f"{work} needs about" in message and "crop = 0:" in message

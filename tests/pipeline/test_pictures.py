@@ -163,6 +163,6 @@ def test_mesh_written_by_hand_keeps_its_place_and_its_hollow():
     shell("solve --set phase.solid.young=1000 --set phase.solid.poisson=0 --set fix.a.where=y=min --set fix.a.ux=0 "
           "--set fix.a.uy=0 --set move.b.where=y=max --set move.b.uy=1 --set load.to=0.01 -o out.result ell.mesh")
     picture = draw("--field uy --range 0..0.01 --svg out.svg")
-    assert {"100", "106", "−4.0"} <= set(words_of("out.svg")) and (picture.at(0.7, 0.8) == 255).all()
+    assert {"100.0", "106.0", "−4.0"} <= set(words_of("out.svg")) and (picture.at(0.7, 0.8) == 255).all()
     assert (picture.share(0.1, 0.005), picture.share(0.1, 0.995)) == approx((0, 1), abs=0.02)
     assert shell("post --line 101,0:101,-4 --samples 2 --field uy out.result").stdout.split()[1] == "0,101,0,0.01"

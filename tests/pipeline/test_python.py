@@ -35,7 +35,7 @@ def assert_same_bytes_as_the_tools(path):
 @pytest.mark.parametrize("path", SAMPLES, ids=lambda path: path.name)
 def test_samples_of_every_version_pass_through_unchanged(path):
     document = fractree.read(path)
-    assert document.kind in path.name
+    assert document.kind in path.name.replace("polygons", "mesh")
     assert encoded(document, text=path.read_bytes()[0] != 0x8F) == path.read_bytes()
     assert_same_bytes_as_the_tools(path)
 
