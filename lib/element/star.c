@@ -6,8 +6,8 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
-#include "base/space.h"
 #include "element/doubling.h"
+#include "element/simplex.h"
 #include "element/star_integrals.h"
 
 #include <math.h>
@@ -20,51 +20,11 @@ typedef struct {
     double lame;
     double shear;
     fr_star_integrals sums;
-    int nodes[FR_MAX_POLYHEDRON_NODES];                  /* the cell's own number of each */
-    double shares[FR_MAX_POLYHEDRON_NODES][FR_AXES + 1]; /* barycentric, of the others */
+    fr_simplex simplex;
     double *rows;    /* [E0, Z', the mean strain's stiffness less E1'] */
     double *problem; /* for S */
     double *room;
 } star;
-
-/* Takes each corner as far as can be from the span of those before. */
-static void choose_simplex(star *state, const fr_polyhedron *cell)
-{
-    const int dimension = fr_axes(cell->dimension);
-    double rests[FR_MAX_POLYHEDRON_NODES][FR_AXES];
-    double shares[FR_MAX_POLYHEDRON_NODES][FR_AXES + 1];
-    int *places = state->sums.places;
-    for (int node = 0; node < state->count; node++) {
-        fr_space_subtract(cell->nodes[node], cell->nodes[0], rests[node]);
-        memcpy(shares[node], (const double[FR_AXES + 1]){1}, sizeof *shares);
-        places[node] = node == 0 ? state->sums.wanted : FR_NONE;
-    }
-    for (int corner = 1; corner <= dimension; corner++) {
-        int far = 0;
-        double furthest = 0;
-        for (int node = 1; node < state->count; node++)
-            if (places[node] == FR_NONE &&
-                (far == 0 || fr_space_dot(rests[node], rests[node]) > furthest)) {
-                far = node;
-                furthest = fr_space_dot(rests[node], rests[node]);
-            }
-        places[far] = state->sums.wanted + corner;
-        for (int node = 1; node < state->count; node++) {
-            if (places[node] != FR_NONE)
-                continue;
-            const double share = shares[node][corner] =
-                fr_space_dot(rests[node], rests[far]) / furthest;
-            fr_space_add(rests[node], -share, rests[far]);
-            for (int before = 0; before < corner; before++)
-                shares[node][before] -= share * shares[far][before];
-        }
-    }
-    for (int node = 0, next = 0; node < state->count; node++) {
-        places[node] = places[node] == FR_NONE ? next++ : places[node];
-        state->nodes[places[node]] = node;
-        memcpy(state->shares[places[node]], shares[node], sizeof *shares);
-    }
-}
 
 /* The law's entry between the axes of two nodes. */
 FR_INLINE double entry_of(const star *state, const fr_outer_product *product, int i, int j,
@@ -104,8 +64,8 @@ FR_INLINE void fill_rows(const star *state, int fields)
         double *rows = state->rows + a * fields * length;
         for (int b = a; b < count; b++)
             EACH_ENTRY(i, j)
-            rows[i * length + b * fields + j] =
-                entry_of(state, &state->sums.e0[a * count + b], i, j, fields);
+        rows[i * length + b * fields + j] =
+            entry_of(state, &state->sums.e0[a * count + b], i, j, fields);
         for (int b = 0; b < others; b++) {
             const fr_outer_product rest =
                 mean_product(state, b, a, 1, &state->sums.e1[b * count + a]);
@@ -113,7 +73,7 @@ FR_INLINE void fill_rows(const star *state, int fields)
             rows[i * length + lead + width + b * fields + j] = entry_of(state, &rest, j, i, fields);
             for (int i = 0; i < fields; i++)
                 rows[i * length + lead + b * fields + i] =
-                    a < others ? a == b : -state->shares[b][a - others];
+                    a < others ? a == b : -state->simplex.shares[b][a - others];
         }
     }
 }
@@ -150,7 +110,7 @@ FR_INLINE void add_simplex_rows(const star *state, double *matrix, int length, i
         for (int first = 0; first < used; first += 4) {
             fr_padded_point sum = {0};
             for (int other = 0; other < others; other++)
-                sum -= state->shares[other][row / fields] *
+                sum -= state->simplex.shares[other][row / fields] *
                        *(const fr_padded_point *)(matrix +
                                                   (other * fields + row % fields) * length + first);
             *(fr_padded_point *)(own + first) = sum;
@@ -178,8 +138,8 @@ FR_INLINE void assemble(const star *state, double *stiffness, int fields)
             const fr_outer_product product = mean_product(state, a, b, 1, &(fr_outer_product){0});
             EACH_ENTRY(i, j)
             {
-                const int row = state->nodes[a] * fields + i;
-                const int column = state->nodes[b] * fields + j;
+                const int row = state->simplex.nodes[a] * fields + i;
+                const int column = state->simplex.nodes[b] * fields + j;
                 stiffness[row * n + column] = stiffness[column * n + row] =
                     whole[(a * fields + i) * length + b * fields + j] +
                     entry_of(state, &product, i, j, fields);
@@ -234,13 +194,14 @@ fr_status fr_star_solve(const fr_polyhedron *cell, const fr_elasticity *law, dou
     state.dimension = cell->dimension;
     state.lame = law->matrix[0][1];
     state.shear = law->matrix[cell->dimension][cell->dimension];
-    choose_simplex(&state, cell);
+    fr_simplex_choose(&state.simplex, cell);
+    state.sums.places = state.simplex.places;
     if (!fr_star_integrate(&state.sums, cell) || !solve(&state, stiffness, law->fields))
         return FR_REFUSE(
             "a cell has no scaled boundary solution\nsplit it, or use [mesh] element = ddpfem");
     for (int place = 0; place < count; place++)
         for (int axis = 0; axis < FR_AXES; axis++)
-            mean_gradients[state.nodes[place]][axis] =
+            mean_gradients[state.simplex.nodes[place]][axis] =
                 state.sums.gradients[place][axis] / state.sums.volume;
     return FR_OK;
 }

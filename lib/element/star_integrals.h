@@ -14,9 +14,9 @@ typedef struct {
 
 /* The caller lends the zeroed arrays, which are by pairs of nodes. */
 typedef struct {
-    int places[FR_MAX_POLYHEDRON_NODES]; /* each node's number in the arrays */
-    int wanted;                          /* E1's rows and both sides of E2 have the first so many */
-    fr_outer_product *e0;                /* its upper triangle, as the next but one has */
+    const int *places;    /* each node's number in the arrays */
+    int wanted;           /* E1's rows and both sides of E2 have the first so many */
+    fr_outer_product *e0; /* its upper triangle, as the next but one has */
     fr_outer_product *e1;
     fr_outer_product *e2;
     double volume;

@@ -33,11 +33,12 @@ FR_INLINE void add_matrix(box_matrix sums, const double *matrix, int n, face (*w
     face products[FR_MAX_CELL_UNKNOWNS][FR_AXES][2];
     for (int row = 0; row < n; row++) {
         face product[FR_AXES][2] = {0};
-        for (int first = 0; first < n; first += dimension)
+        for (int first = 0; first < n; first += dimension) {
 #pragma GCC unroll 6
             for (int i = 0; i < dimension * halves; i++)
                 product[i / halves][i % halves] +=
                     matrix[row * n + first + i / halves] * weights[first + i / halves][i % halves];
+        }
 #pragma GCC unroll 6
         for (int i = 0; i < dimension * halves; i++)
             products[row][i / halves][i % halves] = product[i / halves][i % halves];
@@ -45,11 +46,12 @@ FR_INLINE void add_matrix(box_matrix sums, const double *matrix, int n, face (*w
     for (int corner = 0; corner < 1 << dimension; corner++)
         for (int axis = 0; axis < dimension; axis++) {
             face sum[FR_AXES][2] = {0};
-            for (int row = axis; row < n; row += dimension)
+            for (int row = axis; row < n; row += dimension) {
 #pragma GCC unroll 6
                 for (int i = 0; i < dimension * halves; i++)
                     sum[i / halves][i % halves] += weights[row][corner / 4][corner % 4] *
                                                    products[row][i / halves][i % halves];
+            }
 #pragma GCC unroll 6
             for (int i = 0; i < dimension * halves; i++)
                 sums[corner][axis][i / halves][i % halves] += scale * sum[i / halves][i % halves];
@@ -61,7 +63,7 @@ FR_WIDEST static void add_cell(box_matrix sums, const fr_model *model, const fr_
 {
     fr_pattern pattern = *fr_model_pattern(model, cell);
     double turned[FR_MAX_CELL_UNKNOWNS * FR_MAX_CELL_UNKNOWNS];
-    if (model->mesh.cell_frame[cell] != 0)
+    if (model->mesh.cell_frame[cell] != 0 || pattern.brief != NULL)
         fr_model_stiffness(model, cell, pattern.stiffness = turned);
     face weights[FR_MAX_CELL_UNKNOWNS][2];
     weigh_nodes(weights, &model->mesh, held, cell, origin, spacing, fr_axes(model->mesh.dimension));

@@ -33,7 +33,8 @@ static void add_cell(const direct *self, double *column, fr_id node, int axis, f
     int own = 0;
     while (nodes[own / dimension] != node || frame->axis[own % dimension] != axis)
         own++;
-    const double *row = pattern->stiffness + (fr_index)own * pattern->unknowns;
+    fr_pattern_room room;
+    const double *row = fr_pattern_stiffness(pattern, &room) + (fr_index)own * pattern->unknowns;
     scale *= frame->sign[own % dimension];
     for (int other = 0; other < fr_lists_length(&mesh->cells, cell); other++) {
         if (nodes[other] > node)

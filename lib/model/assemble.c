@@ -58,15 +58,21 @@ static fr_status solve_cell(const fr_model *model, const fr_scan *scan, const fr
                             fr_id cell, bool *replaced)
 {
     const fr_mesh *mesh = &model->mesh;
+    const fr_recipe *recipe = &recipes[mesh->cell_phase[cell]];
     const fr_pattern *pattern = fr_model_pattern(model, cell);
+    fr_brief *brief = pattern->brief;
+    fr_pattern_room room;
+    const fr_pattern whole = {pattern->unknowns, room.stiffness, room.strain, NULL};
+    pattern = brief != NULL ? &whole : pattern;
     const int count = patterns_in(mesh, cell);
     const fr_thread_state threads = fr_threads_suspend();
     const fr_status status =
-        fr_recipe_apply(&recipes[mesh->cell_phase[cell]], fr_mesh_shape(mesh, cell), scan, count,
-                        pattern, replaced);
+        fr_recipe_apply(recipe, fr_mesh_shape(mesh, cell), scan, count, pattern, replaced);
     fr_threads_resume(threads);
     for (int i = 0; count < mesh->parts && i < pattern->unknowns * pattern->unknowns; i++)
         pattern->stiffness[i] /= mesh->parts;
+    if (status == FR_OK && brief != NULL)
+        fr_recipe_abridge(recipe, fr_mesh_shape(mesh, cell), scan, mesh->parts, &whole, brief);
     if (status == FR_BAD_INPUT && !fr_mesh_shape(mesh, cell)->is_box)
         fr_message_prefix("%s", fr_mesh_name_cell(mesh, scan, cell).text);
     return status;
@@ -89,8 +95,8 @@ static bool copy_pattern(fr_model *model, fr_index pattern, const fr_model *earl
 {
     const size_t n = (size_t)model->patterns[pattern].unknowns;
     if (cell == FR_NONE || earlier->cell_pattern == NULL ||
-        earlier->mesh.parts != model->mesh.parts ||
-        (size_t)fr_model_pattern(earlier, cell)->unknowns != n)
+        earlier->mesh.parts != model->mesh.parts || model->briefs != NULL ||
+        earlier->briefs != NULL || (size_t)fr_model_pattern(earlier, cell)->unknowns != n)
         return false;
     for (int part = 0; part < model->mesh.parts; part++) {
         const fr_pattern *source = fr_model_pattern(earlier, cell + part);

@@ -79,3 +79,13 @@ fr_status fr_recipe_apply(const fr_recipe *recipe, const fr_shape *shape, const 
                            patterns[part].stiffness, patterns[part].strain);
     return FR_OK;
 }
+
+void fr_recipe_abridge(const fr_recipe *recipe, const fr_shape *shape, const fr_scan *scan,
+                       int parts, const fr_pattern *whole, fr_brief *brief)
+{
+    const fr_elasticity law = fr_elasticity_make(scan->dimension, recipe->plane, recipe->poisson);
+    double nodes[FR_MAX_POLYHEDRON_NODES][FR_AXES];
+    const fr_polyhedron cell = fr_shape_stretch(shape, scan->dimension, scan->pixel, nodes);
+    const double volume = shape->volume * scan->pixel[0] * scan->pixel[1] * scan->pixel[2];
+    fr_brief_make(brief, &cell, &law, volume / parts, whole->stiffness, whole->strain);
+}

@@ -24,4 +24,8 @@ fr_status fr_recipes_read(fr_recipe recipes[FR_MAX_PHASES], const fr_study *stud
 fr_status fr_recipe_apply(const fr_recipe *recipe, const fr_shape *shape, const fr_scan *scan,
                           int parts, const fr_pattern *patterns, bool *replaced);
 
+/* Makes the brief of a cut hexahedron, or of one of its parts, from the matrices found so. */
+void fr_recipe_abridge(const fr_recipe *recipe, const fr_shape *shape, const fr_scan *scan,
+                       int parts, const fr_pattern *whole, fr_brief *brief);
+
 #endif

@@ -37,29 +37,6 @@ static array_sizes total_sizes(const fr_model *model)
     return sizes;
 }
 
-fr_status fr_model_lay_out(fr_model *model)
-{
-    const array_sizes total = total_sizes(model);
-    if (!FR_NEW(model->patterns, model->pattern_count) ||
-        (model->stiffnesses == NULL && !FR_NEW(model->stiffnesses, total.stiffness)) ||
-        (model->strains == NULL && !FR_NEW(model->strains, total.strain)))
-        return FR_NO_MEMORY;
-    array_sizes done = {0};
-    for (fr_index pattern = 0; pattern < model->pattern_count; pattern++) {
-        model->patterns[pattern] =
-            (fr_pattern){pattern_unknowns(model, pattern), model->stiffnesses + done.stiffness,
-                         model->strains + done.strain};
-        add_pattern_size(&done, model, pattern);
-    }
-    return FR_OK;
-}
-
-double fr_model_matrix_bytes(const fr_model *model)
-{
-    const array_sizes total = total_sizes(model);
-    return (1.5 * (double)total.stiffness + (double)total.strain) * sizeof(double);
-}
-
 static bool is_box(const fr_model *model, fr_index pattern)
 {
     return model->mesh.shapes[model->pattern_shape[pattern]].is_box;
@@ -72,6 +49,74 @@ static array_sizes box_sizes(const fr_model *model)
         if (is_box(model, pattern))
             add_pattern_size(&sizes, model, pattern);
     return sizes;
+}
+
+static bool has_too_many_cut(const fr_model *model)
+{
+    return model->mesh.covers == NULL &&
+           total_sizes(model).stiffness - box_sizes(model).stiffness > MOST_STORED;
+}
+
+/* Matrices that came from a file stay as they are, and a brief cannot be turned. */
+static bool takes_briefs(const fr_model *model)
+{
+    const fr_mesh *mesh = &model->mesh;
+    bool takes = model->stiffnesses == NULL && mesh->dimension == 3 && has_too_many_cut(model);
+    for (fr_index cell = 0; takes && cell < mesh->cells.count; cell++)
+        takes = mesh->cell_frame[cell] == 0 || fr_mesh_shape(mesh, cell)->is_box;
+    return takes;
+}
+
+static bool can_be_brief(const fr_model *model, fr_index pattern)
+{
+    return !is_box(model, pattern) && pattern_unknowns(model, pattern) == FR_BRIEF_UNKNOWNS;
+}
+
+/* Of the whole matrices. Returns the number of briefs. */
+static fr_index held_sizes(const fr_model *model, array_sizes *sizes)
+{
+    const bool briefly = takes_briefs(model);
+    fr_index briefs = 0;
+    *sizes = (array_sizes){0};
+    for (fr_index pattern = 0; pattern < model->pattern_count; pattern++)
+        if (briefly && can_be_brief(model, pattern))
+            briefs++;
+        else
+            add_pattern_size(sizes, model, pattern);
+    return briefs;
+}
+
+fr_status fr_model_lay_out(fr_model *model)
+{
+    array_sizes total;
+    const fr_index briefs = held_sizes(model, &total);
+    if (!FR_NEW(model->patterns, model->pattern_count) ||
+        (briefs > 0 && !FR_NEW(model->briefs, briefs)) ||
+        (model->stiffnesses == NULL && !FR_NEW(model->stiffnesses, total.stiffness)) ||
+        (model->strains == NULL && !FR_NEW(model->strains, total.strain)))
+        return FR_NO_MEMORY;
+    array_sizes done = {0};
+    fr_brief *brief = model->briefs;
+    for (fr_index pattern = 0; pattern < model->pattern_count; pattern++) {
+        if (briefs > 0 && can_be_brief(model, pattern)) {
+            model->patterns[pattern] = (fr_pattern){FR_BRIEF_UNKNOWNS, .brief = brief++};
+            continue;
+        }
+        model->patterns[pattern] =
+            (fr_pattern){pattern_unknowns(model, pattern), model->stiffnesses + done.stiffness,
+                         model->strains + done.strain, NULL};
+        add_pattern_size(&done, model, pattern);
+    }
+    return FR_OK;
+}
+
+/* With the operator's copies, which take about half as much again. */
+double fr_model_matrix_bytes(const fr_model *model)
+{
+    array_sizes total;
+    const fr_index briefs = held_sizes(model, &total);
+    return (1.5 * (double)total.stiffness + (double)total.strain) * sizeof(double) +
+           1.6 * (double)briefs * sizeof(fr_brief);
 }
 
 static void exchange(double *in_model, double *in_file, fr_index count, bool reading)
@@ -160,13 +205,11 @@ static void write_arrays(const fr_writer *writer, array_sizes sizes, const doubl
 
 fr_status fr_model_write_matrices(const fr_model *model, const fr_writer *writer)
 {
-    const array_sizes total = total_sizes(model);
-    const array_sizes boxes =
-        model->repeatable && model->mesh.covers == NULL ? box_sizes(model) : total;
-    if (total.stiffness - boxes.stiffness <= MOST_STORED) {
-        write_arrays(writer, total, model->stiffnesses, model->strains);
+    if (!model->repeatable || !has_too_many_cut(model)) {
+        write_arrays(writer, total_sizes(model), model->stiffnesses, model->strains);
         return FR_OK;
     }
+    const array_sizes boxes = box_sizes(model);
     FR_SCOPED double *stiffnesses = NULL;
     FR_SCOPED double *strains = NULL;
     if (!FR_NEW(stiffnesses, boxes.stiffness) || !FR_NEW(strains, boxes.strain))

@@ -9,6 +9,10 @@ void fr_model_stiffness(const fr_model *model, fr_index cell, double *stiffness)
     const fr_pattern *pattern = fr_model_pattern(model, cell);
     const fr_frame *frame = &fr_frames[model->mesh.cell_frame[cell]];
     const int n = pattern->unknowns;
+    if (pattern->brief != NULL) {
+        fr_brief_stiffness(pattern->brief, stiffness);
+        return;
+    }
     int place[FR_MAX_CELL_UNKNOWNS];
     double sign[FR_MAX_CELL_UNKNOWNS];
     for (int i = 0; i < n; i++) {
@@ -38,11 +42,13 @@ void fr_model_strain(const fr_model *model, fr_index cell, const double *displac
     const fr_pattern *pattern = fr_model_pattern(model, cell);
     double local[FR_MOST_POINT_UNKNOWNS];
     double own[FR_TENSOR] = {0};
+    fr_pattern_room room;
+    const double *rows = fr_pattern_strain(pattern, &room);
     memset(local, 0, (size_t)pattern->unknowns * sizeof *local);
     fr_model_gather(model, cell, displacement, local);
     for (int row = 0; row < fr_tensor_size(model->mesh.dimension); row++) {
         for (int i = 0; i < pattern->unknowns; i++)
-            own[row] += pattern->strain[row * pattern->unknowns + i] * local[i];
+            own[row] += rows[row * pattern->unknowns + i] * local[i];
         own[row] /= model->mesh.cell_size[cell];
     }
     fr_frame_turn_tensor(model->mesh.cell_frame[cell], own, strain);
@@ -106,6 +112,7 @@ void fr_model_free(fr_model *model)
     free(model->pattern_nodes);
     free(model->stiffnesses);
     free(model->strains);
+    free(model->briefs);
     free(model->cell_pattern);
     fr_weights_free(&model->weights);
     *model = (fr_model){0};

@@ -4,6 +4,7 @@
 #define FR_MODEL_MODEL_H
 
 #include "mesh/mesh.h"
+#include "model/brief.h"
 #include "nonlocal/weights.h"
 
 enum { FR_MAX_CELL_UNKNOWNS = FR_MAX_POLYHEDRON_NODES * FR_AXES /* without covers */ };
@@ -13,7 +14,39 @@ typedef struct {
     int unknowns;
     double *stiffness; /* unknowns by unknowns; borrowed from the model */
     double *strain;    /* fr_tensor_size by unknowns; borrowed from the model */
+    fr_brief *brief;   /* or NULL. It stands in for both matrices: see fr_pattern_whole */
 } fr_pattern;
+
+typedef struct {
+    _Alignas(64) double stiffness[FR_BRIEF_UNKNOWNS * FR_BRIEF_UNKNOWNS];
+    double strain[FR_TENSOR * FR_BRIEF_UNKNOWNS];
+} fr_pattern_room;
+
+/* These give a pattern's own matrices, or spell out its brief in the room that the caller lends. */
+static inline const double *fr_pattern_stiffness(const fr_pattern *pattern, fr_pattern_room *room)
+{
+    if (pattern->brief == NULL)
+        return pattern->stiffness;
+    fr_brief_stiffness(pattern->brief, room->stiffness);
+    return room->stiffness;
+}
+
+static inline const double *fr_pattern_strain(const fr_pattern *pattern, fr_pattern_room *room)
+{
+    if (pattern->brief == NULL)
+        return pattern->strain;
+    fr_brief_strain(pattern->brief, room->strain);
+    return room->strain;
+}
+
+static inline fr_pattern fr_pattern_whole(const fr_pattern *pattern, fr_pattern_room *room)
+{
+    if (pattern->brief == NULL)
+        return *pattern;
+    fr_brief_stiffness(pattern->brief, room->stiffness);
+    fr_brief_strain(pattern->brief, room->strain);
+    return (fr_pattern){pattern->unknowns, room->stiffness, room->strain, NULL};
+}
 
 typedef struct {
     fr_mesh mesh;
@@ -23,6 +56,7 @@ typedef struct {
     fr_id *pattern_nodes; /* in its place, on covers */
     double *stiffnesses;  /* of all patterns in turn */
     double *strains;
+    fr_brief *briefs;
     fr_id *cell_pattern;
     bool repeatable; /* its patterns follow from its settings, and no other program made them */
     fr_weights weights;
@@ -37,7 +71,8 @@ fr_status fr_model_reassemble(fr_model *model, const fr_model *earlier, fr_study
 /* Computes the patterns of the shapes that are no boxes, in a model that is laid out. */
 fr_status fr_model_restore(fr_model *model, const fr_study *study);
 
-/* Points each pattern at its place in the model's arrays, and allocates those that are missing. */
+/* Points each pattern at its place in the model's arrays, and allocates those that are missing.
+ * Where a file would omit the cut hexahedra, they get briefs. */
 fr_status fr_model_lay_out(fr_model *model);
 
 static inline const fr_pattern *fr_model_pattern(const fr_model *model, fr_index cell)

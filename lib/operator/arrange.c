@@ -156,7 +156,7 @@ static fr_status add_batch(arranger *state, fr_id pattern, int side, int count)
         !FR_RESERVE(block->seats, state->seat_capacity, block->seat_count + seats))
         return FR_NO_MEMORY;
     block->batches[block->batch_count++] =
-        (fr_batch){pattern, side, count, block->slot_count, block->seat_count, 0};
+        (fr_batch){pattern, unknowns, side, count, block->slot_count, block->seat_count, 0, 0};
     for (int i = 0; i < slots; i++)
         block->slots[block->slot_count++] =
             (fr_slot)(block->owned + block->halo_count + i % FR_LANES);

@@ -25,11 +25,13 @@ typedef uint16_t fr_slot;
  * lie like tiles. */
 typedef struct {
     fr_id pattern;
-    int side; /* in cells */
+    int unknowns; /* the pattern's, which would be far away in memory */
+    int side;     /* in cells */
     int count;
     int first_slot;
     int first_seat;
-    fr_index first_entry; /* of lone cells */
+    fr_index first_entry; /* of lone cells, as is the next */
+    fr_index first_count;
 } fr_batch;
 
 /* A sum that another block leaves in the halo. */

@@ -69,9 +69,10 @@ fr_status fr_operator_build(fr_operator *cellwise, const fr_model *model, fr_ker
 {
     if (!fr_kernel_available(kernel))
         return FR_REFUSE("this CPU cannot run the chosen [solver] kernel\nuse kernel = auto");
+    fr_pattern_room room;
     *cellwise = (fr_operator){.model = model,
                               .kernel = kernel == FR_KERNEL_AUTO ? FR_KERNEL_AVX512 : kernel,
-                              .single_unit = model->patterns[0].stiffness[0]};
+                              .single_unit = fr_pattern_stiffness(model->patterns, &room)[0]};
     /* The points of covers have few patterns in common, and any number of nodes. */
     if (model->mesh.covers != NULL) {
         cellwise->kernel = FR_KERNEL_REFERENCE;

@@ -74,7 +74,7 @@ FR_INLINE int NAMED(apply_lone)(const fr_operator *cellwise, const fr_block *blo
                                 const fr_batch *batch, int lane, const REAL *nodes, NAMED(nodal) in,
                                 NAMED(nodal) out, int dimension)
 {
-    const int unknowns = cellwise->model->patterns[batch->pattern].unknowns;
+    const int unknowns = batch->unknowns;
     const fr_slot *slots = block->slots + batch->first_slot + lane;
     NAMED(gather)(in[0], nodes, slots, dimension);
     for (int node = 1; node < unknowns / dimension; node++) {
@@ -84,13 +84,12 @@ FR_INLINE int NAMED(apply_lone)(const fr_operator *cellwise, const fr_block *blo
             in[node][axis] -= in[0][axis];
     }
 #if SINGLE
-    const int16_t *entries = cellwise->lone_counts;
+    const int16_t *entries = cellwise->lone_counts + batch->first_count;
 #else
-    const double *entries = cellwise->lone_entries;
+    const double *entries = cellwise->lone_entries + batch->first_entry;
 #endif
-    const fr_index first =
-        batch->first_entry + lane % STORED_LANES +
-        (fr_index)(lane - lane % STORED_LANES) * fr_lone_entries(unknowns, dimension);
+    const fr_index first = lane % STORED_LANES + (fr_index)(lane - lane % STORED_LANES) *
+                                                     fr_lone_entries(unknowns, dimension);
     NAMED(multiply_lone)
     (entries + first, unknowns / dimension, in, out, dimension);
     return unknowns / dimension;
@@ -100,6 +99,12 @@ FR_INLINE void NAMED(lone_forces)(const fr_operator *cellwise, const fr_block *b
                                   const fr_batch *batch, const REAL *scales, const REAL *nodes,
                                   REAL *sums, int dimension)
 {
+#if !SINGLE
+    if (dimension == 3 && cellwise->model->patterns[batch->pattern].brief != NULL) {
+        brief_forces(cellwise, block, batch, scales, nodes, sums);
+        return;
+    }
+#endif
     for (int lane = 0; lane < batch->count; lane += WIDTH) {
         NAMED(nodal) in;
         NAMED(nodal) out;

@@ -8,6 +8,9 @@ typedef REAL NAMED(loose_vector)
 
 #include "operator/lanes_move.inc"
 
+#if !SINGLE
+#include "operator/lanes_brief.inc"
+#endif
 #include "operator/lanes_lone.inc"
 #include "operator/lanes_loose.inc"
 #include "operator/lanes_tiles.inc"
@@ -55,7 +58,6 @@ FR_INLINE void NAMED(add_forces)(const fr_operator *cellwise, const fr_job *job,
     _Alignas(64) REAL room[SINGLE ? 1 : FR_MOST_TILE_SEATS * FR_LANES];
     for (const fr_batch *batch = block->batches; batch < block->batches + block->batch_count;
          batch++) {
-        const fr_packed_pattern *packed = cellwise->packed[batch->pattern];
         const REAL *scales = NAMED(seat_scales)(job, block, batch, room, dimension);
         if (batch->side == FR_LONE)
             NAMED(lone_forces)(cellwise, block, batch, scales, nodes, sums, dimension);
@@ -63,8 +65,8 @@ FR_INLINE void NAMED(add_forces)(const fr_operator *cellwise, const fr_job *job,
             NAMED(loose_forces)(cellwise, block, batch, scales, nodes, sums, dimension);
         for (int lane = 0; batch->side > 0 && lane < batch->count; lane += WIDTH) {
             NAMED(tile_forces)
-            (packed, block->slots + batch->first_slot + lane, scales + lane, nodes, sums, out,
-             &ahead, batch->side, dimension);
+            (cellwise->packed[batch->pattern], block->slots + batch->first_slot + lane,
+             scales + lane, nodes, sums, out, &ahead, batch->side, dimension);
         }
     }
 }

@@ -170,8 +170,43 @@ FR_INLINE void add_lone_strain(visit *state, const fr_batch *batch, int lane, in
         send_chunk(state);
 }
 
+static void visit_brief(visit *state, const fr_batch *batch, int lane)
+{
+    const fr_brief *brief = brief_at(state->cellwise, state->block, batch, lane);
+    const fr_id cell = state->block->seats[batch->first_seat + lane];
+    fr_brief_node moves[FR_BRIEF_NODES];
+    gather_brief(brief, state->block->slots + batch->first_slot + lane, state->nodes, moves);
+    if (state->job->kind == FR_JOB_ENERGIES) {
+        fr_brief_node forces[FR_BRIEF_NODES];
+        fr_brief_node sum = {0};
+        fr_brief_forces(brief, moves, forces);
+        for (int node = 0; node < FR_BRIEF_NODES; node++)
+            sum += moves[node] * forces[node];
+        ((double *)state->job->output)[cell] = sum[0] + sum[1] + sum[2];
+        return;
+    }
+    fr_brief_node slopes[FR_AXES];
+    fr_brief_slopes(brief, moves, slopes);
+    const double inverse_size = 1 / (double)state->cellwise->model->mesh.cell_size[cell];
+    fr_strain_chunk *chunk = &state->chunk;
+    for (int axis = 0; axis < FR_AXES; axis++) {
+        const int next = (axis + 1) % FR_AXES;
+        chunk->strains[axis][chunk->count] = inverse_size * slopes[axis][axis];
+        chunk->strains[FR_AXES + axis][chunk->count] =
+            inverse_size * (slopes[axis][next] + slopes[next][axis]) / 2;
+    }
+    chunk->cells[chunk->count++] = cell;
+    if (chunk->count == FR_CHUNK)
+        send_chunk(state);
+}
+
 FR_INLINE void visit_lone(visit *state, const fr_batch *batch, int dimension)
 {
+    if (dimension == 3 && state->cellwise->model->patterns[batch->pattern].brief != NULL) {
+        for (int lane = 0; lane < batch->count; lane++)
+            visit_brief(state, batch, lane);
+        return;
+    }
     if (state->job->kind == FR_JOB_ENERGIES)
         store_lone_energies(state, batch, dimension);
     for (int lane = 0; state->job->kind == FR_JOB_STRAINS && lane < batch->count; lane++)

@@ -3,7 +3,8 @@
  *
  * Displacements count from the first node's, whose rows and columns are left out. For each other
  * node there follow the blocks to the nodes before it, and the lower triangle of its own. The
- * sweeps only precondition, so they take a copy in 16 bits, with a unit for each cell. */
+ * sweeps only precondition, so they take a copy in 16 bits, with a unit for each cell. Cells with
+ * a brief need no other copy. */
 #ifndef FR_OPERATOR_LONE_H
 #define FR_OPERATOR_LONE_H
 

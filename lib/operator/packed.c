@@ -81,7 +81,9 @@ static bool find_modes(fr_packed_pattern *packed, const fr_pattern *pattern, int
 fr_status fr_pattern_pack(fr_packed_pattern *packed, const fr_model *model, fr_index index,
                           double single_unit)
 {
-    const fr_pattern *pattern = &model->patterns[index];
+    fr_pattern_room room;
+    const fr_pattern whole = fr_pattern_whole(&model->patterns[index], &room);
+    const fr_pattern *pattern = &whole;
     const int dimension = model->mesh.dimension;
     packed->is_box = model->mesh.shapes[model->pattern_shape[index]].is_box;
     const int n = pattern->unknowns;

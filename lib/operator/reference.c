@@ -2,9 +2,9 @@
 
 #include <string.h>
 
-static void send_strain(const fr_model *model, const fr_job *job, fr_id cell, const double *local)
+static void send_strain(const fr_model *model, const fr_job *job, fr_id cell,
+                        const fr_pattern *pattern, const double *local)
 {
-    const fr_pattern *pattern = fr_model_pattern(model, cell);
     fr_strain_chunk chunk = {.count = 1, .cells = {cell}};
     for (int row = 0; row < fr_tensor_size(model->mesh.dimension); row++)
         for (int i = 0; i < pattern->unknowns; i++)
@@ -20,9 +20,9 @@ static double input_at(const fr_job *job, fr_index unknown)
                                         : ((const double *)job->input)[unknown];
 }
 
-static double diagonal_of(const fr_model *model, const fr_job *job, fr_id cell, int row)
+static double diagonal_of(const fr_model *model, const fr_job *job, fr_id cell,
+                          const fr_pattern *pattern, int row)
 {
-    const fr_pattern *pattern = fr_model_pattern(model, cell);
     return fr_mesh_shape(&model->mesh, cell)->is_box
                ? pattern->stiffness[row * (pattern->unknowns + 1)]
                : fr_pattern_row_sum(pattern, row) / job->eigenvalue;
@@ -33,7 +33,9 @@ static double run_cell(const fr_operator *cellwise, const fr_job *job, fr_id cel
 {
     const fr_model *model = cellwise->model;
     const int dimension = model->mesh.dimension;
-    const fr_pattern *pattern = fr_model_pattern(model, cell);
+    fr_pattern_room room;
+    const fr_pattern whole = fr_pattern_whole(fr_model_pattern(model, cell), &room);
+    const fr_pattern *pattern = &whole;
     const fr_frame *frame = &fr_frames[model->mesh.cell_frame[cell]];
     const int n = pattern->unknowns;
     fr_index unknown[FR_MOST_POINT_UNKNOWNS];
@@ -44,15 +46,16 @@ static double run_cell(const fr_operator *cellwise, const fr_job *job, fr_id cel
         local[i] = frame->sign[i % dimension] * input_at(job, unknown[i]);
     }
     if (job->kind == FR_JOB_STRAINS)
-        send_strain(model, job, cell, local);
+        send_strain(model, job, cell, pattern, local);
     double energy = 0;
     for (int i = 0; i < n && job->kind != FR_JOB_STRAINS; i++) {
         double force = 0;
         for (int j = 0; j < n; j++)
             force += pattern->stiffness[i * n + j] * local[j];
         energy += force * local[i];
-        const double value = job->kind == FR_JOB_DIAGONAL ? diagonal_of(model, job, cell, i)
-                                                          : frame->sign[i % dimension] * force;
+        const double value = job->kind == FR_JOB_DIAGONAL
+                                 ? diagonal_of(model, job, cell, pattern, i)
+                                 : frame->sign[i % dimension] * force;
         if (job->kind == FR_JOB_FORCES)
             ((double *)job->output)[unknown[i]] += job->sign * job->scales[cell] * value;
         else if (job->kind != FR_JOB_ENERGIES)

@@ -70,9 +70,11 @@ static fr_status factor_shifted(factor *self, const double *scales, double shift
         double *column = fr_cholesky_column(self->cholesky, unknown, &length);
         memset(column, 0, (size_t)length * sizeof *column);
     }
+    fr_pattern_room room;
     for (fr_index row = 0; row < model->mesh.cells.count; row++)
         if (scales[row] != 0)
-            add_matrix(self, row, fr_model_pattern(model, row)->stiffness, scales[row]);
+            add_matrix(self, row, fr_pattern_stiffness(fr_model_pattern(model, row), &room),
+                       scales[row]);
     fr_medium_visit(self->medium, add_tangent, self);
     for (fr_index unknown = 0; unknown < fr_mesh_unknowns(&model->mesh); unknown++) {
         double *column = fr_cholesky_column(self->cholesky, unknown, &length);

@@ -99,9 +99,12 @@ fr_status fr_point_rule_build(fr_point_rule *rule, const fr_model *model, fr_ind
         return FR_NO_MEMORY;
     double *wanted = stiffness + n * n;
     double *own = wanted + n * n;
-    for (int part = 0; part < model->mesh.parts; part++)
+    for (int part = 0; part < model->mesh.parts; part++) {
+        fr_pattern_room room;
+        const double *matrix = fr_pattern_stiffness(fr_model_pattern(model, cell + part), &room);
         for (int i = 0; i < n * n; i++)
-            wanted[i] = stiffness[i] += fr_model_pattern(model, cell + part)->stiffness[i];
+            wanted[i] = stiffness[i] += matrix[i];
+    }
     if (!fr_study_is_polyhedral(study) && (elastic.thin || poisson <= MOST_MATCHED_POISSON)) {
         fr_cell_tangent_matrix(&elastic, own);
         FR_TRY(fr_point_rule_match(rule, nodes, own, wanted));

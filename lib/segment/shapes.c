@@ -251,7 +251,7 @@ static fr_status paint_section(brush *state)
            : strcmp(key, "stl") == 0  ? paint_part(state)
                                       : paint_solid(state, key));
     const bool cut_exactly = state->study->scan.dimension == 2 && strcmp(key, "around") != 0 &&
-                             fr_element_of(state->study) != FR_ELEMENT_SBFEM;
+                             fr_study_has_covers(state->study);
     if (state->painted == 0 && !(state->painting != NULL && state->reaches))
         fr_study_note(state->study, FR_WARNING,
                       "%s covers no pixel's centre%s; its numbers are in mm", state->section->title,

@@ -123,13 +123,17 @@ def test_multigrid_takes_few_more_iterations_on_a_smooth_mesh():
 
 
 @large
-def test_cut_patterns_that_a_file_leaves_out_come_back_the_same():
-    Path("case.ini").write_text("[image]\nsize = 32 32 32\npixel = 1\n[tree]\nmax = 1\n[mesh]\nsmooth = yes\n"
-                                "[shape pores]\nscatter = 0.3\nradius = 2..3\nphase = void\n"
-                                "[load]\ntest = tension-z\n" + SOLID)
-    shell("img2tree -c case.ini --set solver.tolerance=1e-2 | tree2mesh -o a.mesh && assemble a.mesh -o a.model")
+def test_very_many_cut_cells_are_kept_in_brief_and_left_out_of_files():
+    """Grains of the same material, in pixels that are no cubes, have a uniform stress."""
+    Path("case.ini").write_text("[image]\nsize = 32 32 32\npixel = 1 0.9 1.1\n[tree]\nmax = 1\n[mesh]\nsmooth = yes\n"
+                                "[shape grains]\nscatter = 0.3\nradius = 2..3\nphase = grain\n"
+                                "[load]\ntest = tension-z\nto = 35.2\n"
+                                + SOLID + "[phase grain]\nyoung = 1\npoisson = 0.3\n")
+    shell("img2tree -c case.ini --set solver.tolerance=1e-7 | tree2mesh | assemble | tee a.model | solve -o a.result")
     assert b"pattern.omitted" in Path("a.model").read_bytes()
-    assert shell("solve a.model | post --curve").stdout == shell("solve a.mesh | post --curve").stdout
+    found = json.loads(shell("post --summary --field stress-zz a.result").stdout)
+    assert found["peak_force"] == pytest.approx(32 * 28.8, rel=1e-7)
+    assert [found["field"]["cell_min"], found["field"]["cell_max"]] == pytest.approx([1, 1], abs=1e-4)
 
 
 def test_nonlocal_damage_on_grains_follows_the_law_under_uniform_strain():

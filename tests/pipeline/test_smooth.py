@@ -181,6 +181,12 @@ def test_what_cannot_be_shown_is_warned_of(shapes, settings, warning):
     assert warning in run(case_of("16 12", *shapes, phases="ab"), *settings)
 
 
+@pytest.mark.parametrize("element", ELEMENTS)
+def test_a_shape_between_the_centres_of_a_staircase_paints_nothing(element):
+    assert "paints nothing" in run(case_of("4 4", ("circle = 2 2 0.3", "void")), "mesh.smooth=no",
+                                   f"mesh.element={element}")
+
+
 def test_what_large_cells_hide_is_warned_of():
     x, y = centres(32, 32)
     np.save("labels.npy", (np.hypot(x - 16, y - 16) > 1.5).astype("u1"))

@@ -2,6 +2,7 @@
 #include "support.h"
 
 #include "base/random.h"
+#include "model/elements.h"
 #include "operator/lone.h"
 
 enum { SINGLE_VECTORS = 3 };
@@ -87,15 +88,37 @@ static double lone_rounding(const fr_model *model)
     return most / model->patterns[0].stiffness[0];
 }
 
-static unsigned compare_on(fr_kernel kernel, int dimension, const char *setting, bool shuffled)
+/* As a large model has them. The whole matrices are left for the comparison. */
+static void abridge(fr_model *model, const fr_study *study)
+{
+    const fr_mesh *mesh = &model->mesh;
+    fr_recipe recipes[FR_MAX_PHASES];
+    assert_ok(fr_recipes_read(recipes, study));
+    assert_true(FR_NEW(model->briefs, model->pattern_count));
+    for (fr_index cell = 0; cell < mesh->cells.count; cell++) {
+        const fr_shape *shape = fr_mesh_shape(mesh, cell);
+        fr_pattern *pattern = &model->patterns[model->cell_pattern[cell]];
+        if (shape->is_box || shape->node_count != FR_BRIEF_NODES)
+            continue;
+        pattern->brief = &model->briefs[model->cell_pattern[cell]];
+        fr_recipe_abridge(&recipes[mesh->cell_phase[cell]], shape, &study->scan, 1, pattern,
+                          pattern->brief);
+    }
+}
+
+typedef enum { AS_BUILT, SHUFFLED, ABRIDGED } variant;
+
+static unsigned compare_on(fr_kernel kernel, int dimension, const char *setting, variant change)
 {
     FR_OWNED(fr_document_free) fr_document document;
     build_random_model(&document, dimension, 3, true, setting);
     fr_mesh *mesh = &document.model.mesh;
-    if (shuffled)
+    if (change == SHUFFLED)
         shuffle_nodes(mesh);
     unsigned sides = 0;
     FR_SCOPED double *expected = run_all_jobs(&document.model, FR_KERNEL_REFERENCE, &sides);
+    if (change == ABRIDGED)
+        abridge(&document.model, &document.study);
     FR_SCOPED double *found = run_all_jobs(&document.model, kernel, &sides);
     assert_true(fabs(expected[0]) > 1e-4);
     const double rounding = 1e-5 + lone_rounding(&document.model);
@@ -110,13 +133,15 @@ static void compare_with_reference(fr_kernel kernel)
     if (!fr_kernel_available(kernel))
         skip();
     for (int dimension = 2; dimension <= 3; dimension++) {
-        const unsigned sides = compare_on(kernel, dimension, "image.pixel=1", false) |
-                               compare_on(kernel, dimension, "tree.max=1", false) |
-                               compare_on(kernel, dimension, "tree.max=1", true) |
-                               compare_on(kernel, dimension, "image.pixel=1 1.5 0.7", false);
+        const unsigned sides = compare_on(kernel, dimension, "image.pixel=1", AS_BUILT) |
+                               compare_on(kernel, dimension, "tree.max=1", AS_BUILT) |
+                               compare_on(kernel, dimension, "tree.max=1", SHUFFLED) |
+                               compare_on(kernel, dimension, "image.pixel=1 1.5 0.7", AS_BUILT);
         assert_int_equal(sides, dimension == 2 ? 0x117 : 0x17);
-        assert_true(compare_on(kernel, dimension, "mesh.smooth=yes", false) >> (FR_LONE & 31));
+        assert_true(compare_on(kernel, dimension, "mesh.smooth=yes", AS_BUILT) >> (FR_LONE & 31));
     }
+    compare_on(kernel, 3, "mesh.smooth=yes", ABRIDGED);
+    compare_on(FR_KERNEL_REFERENCE, 3, "mesh.smooth=yes", ABRIDGED);
 }
 
 TEST(portable_kernel)
