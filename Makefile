@@ -110,12 +110,12 @@ examples: all
 
 test: all
 	+@$(SUBMAKE) units library
-	@PYTHON=$(PYTHON) tests/run $(BUILD)
+	@PYTHON=$(PYTHON) tests/run $(BUILD) $(if $(ONLY),-k '$(ONLY)')
 
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
 sanitize: | $(filter deps,$(MAKECMDGOALS))
 	+@SANITIZED=1 $(MAKE) --no-print-directory test BUILD=$(BUILD)/sanitize \
-	    CFLAGS='-O2 -g1 -fno-omit-frame-pointer $(SANITIZERS)'
+	    CFLAGS='-O1 -g1 -fno-omit-frame-pointer $(SANITIZERS)' WARNINGS=-w
 
 fuzz: all
 	+@$(SUBMAKE) $(FUZZERS:%=$(BUILD)/fuzz/fuzzers/%) BUILD=$(BUILD)/fuzz CC=clang \

@@ -46,7 +46,8 @@ FR_PUBLIC fr_status fr_pipeline_read_case(fr_pipeline *pipeline, const char *pat
 FR_PUBLIC fr_status fr_pipeline_set(fr_pipeline *pipeline, const char *assignment);
 
 /* Runs the stages up to `last`, and opens what they made. `input` is a tree, mesh or model, or a
- * result to resume; NULL starts from the settings' image. A NULL `output` keeps no file. */
+ * result to resume; NULL starts from the settings' image. `output` must not exist yet; NULL keeps
+ * no file. */
 FR_PUBLIC fr_status fr_pipeline_run(fr_pipeline *pipeline, const char *input, fr_kind last,
                                     const char *output);
 
