@@ -1,7 +1,6 @@
 #include "picture/measured.h"
 
 #include "base/encoding.h"
-#include "case/units.h"
 #include "picture/spreadsheet.h"
 
 #include <math.h>
@@ -20,28 +19,28 @@ static void table_free(table *file)
     fr_text_free(&file->list);
 }
 
-/* What stands in a heading's last brackets, or else its last word if it has several. */
-static size_t find_unit(const char *heading, const char **word, bool *bracketed)
+/* What stands in the next brackets, without blanks around it. */
+static size_t next_bracketed(const char **word)
 {
-    const char *end = heading + strlen(heading);
-    *bracketed = end > heading && strchr(")]", end[-1]) != NULL;
-    end -= *bracketed;
-    for (*word = end; *word > heading && strchr(*bracketed ? "([" : " _/,", (*word)[-1]) == NULL;)
-        --*word;
-    const bool whole = *word == heading;
-    *word = fr_skip_blanks(*word);
-    return whole || *word > end ? 0 : fr_trimmed_length(*word, (size_t)(end - *word));
+    *word += strcspn(*word, "([");
+    *word = fr_skip_blanks(*word + (**word != '\0'));
+    return fr_trimmed_length(*word, strcspn(*word, ")]"));
 }
 
+/* That in its last brackets which hold one, or else its last word. A lone letter is a name. */
 static const fr_unit *unit_of(const char *heading, fr_measure measure)
 {
-    const fr_key key = {"", "", .quantity = measure, .help = ""};
-    const fr_unit *unit = NULL;
-    const char *word = NULL;
-    const size_t length = find_unit(heading, &word, &(bool){false});
-    return length > 0 && measure != FR_PURE && fr_unit_find(&unit, &key, word, length) == FR_OK
-               ? unit
-               : NULL;
+    const fr_unit *found = NULL;
+    for (const char *word = heading; *word != '\0';) {
+        const size_t length = next_bracketed(&word);
+        const fr_unit *unit = fr_spreadsheet_unit(word, length, measure);
+        found = unit != NULL ? unit : found;
+    }
+    const char *last = strchr(heading, '\0');
+    while (last > heading && strchr(" _/,", last[-1]) == NULL)
+        last--;
+    return found != NULL || strlen(heading) < 2 ? found
+                                                : fr_spreadsheet_unit(last, strlen(last), measure);
 }
 
 static bool has_word(const char *heading, const char *words)
@@ -136,10 +135,9 @@ static double describe(fr_text *said, const table *file, int k, const fr_wanted 
     const char *heading = file->sheet.headings[file->columns[k]];
     const fr_unit *unit = unit_of(heading, wanted->measure);
     const char *own = fr_measure_unit(wanted->measure);
-    const char *word = NULL;
-    bool bracketed = false;
-    const size_t length = find_unit(heading, &word, &bracketed);
-    if (unit == NULL && own[0] != '\0' && bracketed && length > 0)
+    const char *word = heading;
+    const size_t length = next_bracketed(&word);
+    if (unit == NULL && own[0] != '\0' && length > 0)
         fr_study_note(study, FR_WARNING, "%s: '%.*s' is no unit of %s that is known; taken as %s",
                       file->path, (int)length, word, wanted->name, own);
     fr_text_add(said, "%s%s%s%s from column %d%s%s", k > 0 ? ", and " : "", wanted->name,
@@ -174,8 +172,8 @@ fr_status fr_measured_read(fr_series *series, const char *path, const char *colu
         return FR_REFUSE("%s has no two rows with numbers in both columns", path);
     fr_study_note(study, FR_NOTE, "%s: %ld points, with %s", path, (long)series->count,
                   fr_text_string(&said));
-    if (series->count < sheet->rows)
+    if (series->count < sheet->rows + sheet->spoilt)
         fr_study_note(study, FR_WARNING, "%s: rows without two numbers are left out: %ld", path,
-                      (long)(sheet->rows - series->count));
+                      (long)(sheet->rows + sheet->spoilt - series->count));
     return FR_OK;
 }

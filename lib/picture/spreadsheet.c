@@ -20,6 +20,19 @@ typedef struct {
     char cells[FR_MOST_COLUMNS][FR_HEADING_SIZE];
 } row;
 
+/* East Asian keyboards type digits and brackets in their full-width forms, U+FF01 to U+FF5E. */
+static void add_narrowed(fr_text *text, const char *wide)
+{
+    for (const char *mark; (mark = strchr(wide, '\xEF')) != NULL && mark[1] != '\0';) {
+        const int ascii = ((unsigned char)mark[1] - 0xBC) * 64 + (unsigned char)mark[2] - 0x60;
+        const bool narrows = ascii > ' ' && ascii <= '~' && mark[2] != '\0';
+        fr_text_add_bytes(text, wide, mark - wide);
+        fr_text_add(text, "%c", narrows ? ascii : *mark);
+        wide = mark + (narrows ? 3 : 1);
+    }
+    fr_text_add_bytes(text, wide, (fr_index)strlen(wide));
+}
+
 static fr_status read_text(fr_text *text, const char *path)
 {
     FILE *file = fopen(path, "rb");
@@ -39,7 +52,10 @@ static fr_status read_text(fr_text *text, const char *path)
     if (bytes.length > MOST_BYTES || strncmp(start, "PK\3\4", 4) == 0 ||
         strncmp(start, "\xD0\xCF\x11\xE0", 4) == 0)
         return FR_REFUSE("%s is a workbook, or is over 256 MB\nsave the curve as CSV", path);
-    return fr_decode(text, start, (size_t)bytes.length);
+    FR_OWNED(fr_text_free) fr_text decoded = {0};
+    FR_TRY(fr_decode(&decoded, start, (size_t)bytes.length));
+    add_narrowed(text, fr_text_string(&decoded));
+    return fr_text_status(text);
 }
 
 /* Returns the end of the cell. */
@@ -193,14 +209,37 @@ static fr_index find_columns(fr_spreadsheet *sheet, const char *text, dialect st
     return rows;
 }
 
-/* A row of short or bracketed words below a row of names holds their units. */
+const fr_unit *fr_spreadsheet_unit(const char *word, size_t length, fr_measure measure)
+{
+    const fr_key key = {"", "", .quantity = measure, .help = ""};
+    const fr_unit *unit = NULL;
+    return length > 0 && measure != FR_PURE && fr_unit_find(&unit, &key, word, length) == FR_OK
+               ? unit
+               : NULL;
+}
+
+/* All are short or bracketed, or one is a unit of length or force. */
+static bool are_units(const row *cells)
+{
+    bool brief = true;
+    for (int i = 0; i < cells->count; i++) {
+        const char *cell = cells->cells[i];
+        const size_t length = strlen(cell);
+        if (length > 1 && (fr_spreadsheet_unit(cell, length, FR_IN_LENGTH) != NULL ||
+                           fr_spreadsheet_unit(cell, length, FR_IN_FORCE) != NULL))
+            return true;
+        brief &= length <= 3 || strchr("([", cell[0]) != NULL;
+    }
+    return brief;
+}
+
 static void take_headings(fr_spreadsheet *sheet, const row *cells, bool follows_names)
 {
-    bool units = follows_names;
-    for (int i = 0; i < cells->count; i++)
-        units &= strlen(cells->cells[i]) <= 3 || strchr("([", cells->cells[i][0]) != NULL;
+    const bool units = follows_names && are_units(cells);
     for (int i = 0; i < sheet->columns; i++) {
         const char *cell = i < cells->count ? cells->cells[i] : "";
+        if (units && cell[strspn(cell, "-[]()")] == '\0')
+            continue;
         const size_t used = units ? strlen(sheet->headings[i]) : 0;
         const bool bare = units && strchr("([", cell[0]) == NULL;
         snprintf(sheet->headings[i] + used, FR_HEADING_SIZE - used,
@@ -251,10 +290,13 @@ fr_status fr_spreadsheet_read(fr_spreadsheet *sheet, const char *path)
         }
         if (!remark && (sheet->rows > 0 ? cells.filled > 0 : numbers >= 2 && words == 0)) {
             sheet->rows++;
+        } else if (sheet->rows == 0 && named && numbers > 0) {
+            sheet->spoilt += !remark;
         } else if (sheet->rows == 0 && cells.filled >= 2) {
             if (style.separator == ' ')
                 join_units(&cells);
-            take_headings(sheet, &cells, named);
+            take_headings(sheet, &cells, named && sheet->spoilt == 0);
+            sheet->spoilt = 0;
             named = numbers == 0;
         }
     }
