@@ -246,6 +246,34 @@ static fr_status make_cells(drawing *state)
     return FR_OK;
 }
 
+/* The specimen's outline is known only if it is the whole box: each corner of that is a node. */
+static void measure_specimen(const fr_mesh *mesh, fr_scan *scan)
+{
+    unsigned corners = 0;
+    for (fr_index node = 0; node < mesh->node_count; node++) {
+        unsigned corner = 0;
+        bool at_ends = true;
+        for (int axis = 0; axis < fr_axes(mesh->dimension); axis++) {
+            const double place = fr_mesh_position(mesh, node)[axis];
+            at_ends &= fmin(place, scan->size[axis] - place) < 1e-6;
+            corner += 2 * place > scan->size[axis] ? 1U << axis : 0;
+        }
+        corners |= at_ends ? 1U << corner : 0;
+    }
+    if (corners != (mesh->dimension == 2 ? 0xFU : 0xFFU))
+        return;
+    fr_specimen *specimen = &scan->specimen;
+    specimen->pixels = (double)scan->size[0] * scan->size[1] * scan->size[2];
+    for (fr_index cell = 0; cell < mesh->cells.count; cell++)
+        specimen->all_solid += fr_mesh_volume(mesh, cell);
+    specimen->solid = specimen->all_solid < (1 - 1e-9) * specimen->pixels ? specimen->all_solid
+                                                                          : specimen->pixels;
+    for (int axis = 0; axis < FR_AXES; axis++) {
+        specimen->length[axis] = scan->size[axis];
+        specimen->section[axis] = specimen->pixels / scan->size[axis];
+    }
+}
+
 static fr_status take_phases(fr_mesh *mesh, fr_study *study, fr_bundle *bundle)
 {
     FR_OWNED(fr_text_free) fr_text names = {0};
@@ -290,6 +318,7 @@ fr_status fr_mesh_take_drawn(fr_mesh *mesh, fr_study *study, fr_bundle *bundle)
     FR_TRY(make_cells(&state));
     FR_TRY(take_phases(mesh, study, bundle));
     FR_TRY(fr_mesh_check_cells(mesh, study, bundle));
+    measure_specimen(mesh, &study->scan);
     return fr_mesh_check_joints(mesh, study, bundle);
 }
 

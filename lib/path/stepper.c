@@ -22,6 +22,7 @@ enum { EASY_ITERATIONS = 30, ATTEMPTS = 8, MAX_CUTS = 8, MAX_IDLE_STEPS = 30 };
 
 #define AIMED_TRAVEL 0.2 /* of the furthest displacement so far */
 #define FIRST_TRAVEL 0.05
+#define SHORT_START 0.02 /* of the elastic range */
 #define ANY_REACH 1e300
 
 /* What a step may get away with. Each is tried only when those before it have failed. */
@@ -277,6 +278,12 @@ static fr_status step_within_limit(fr_path *path, double mark, bool *taken)
         return FR_FAIL(FR_STOPPED,
                        "this load strains nothing that can damage or yield, so the specimen never "
                        "fails\ngive [load] to");
+    /* At finite strain only a short first step gives the stiffness. */
+    const double short_way = SHORT_START * limit;
+    *taken = path->flow != NULL && path->flow->medium.finite && !only_marks && now->furthest == 0 &&
+             now->point.guide == 0 && fabs(short_way) < fabs(mark) / 2;
+    if (*taken)
+        return fr_path_step_elastically(path, short_way);
     const bool to_mark = (limit - mark) * now->direction >= -1e-6 * fabs(limit);
     *taken = to_mark ||
              (!only_marks && (limit - now->point.guide) * now->direction > 1e-3 * fabs(limit));

@@ -174,7 +174,7 @@ void fr_figures_of_curve(fr_figure_list *list, const fr_document *document)
     const fr_curve *curve = &document->curve;
     const fr_figures specimen = fr_figures_of(document);
     const char *inelastic =
-        isnan(specimen.slope) ? "the curve does not begin with an elastic step" : NULL;
+        isnan(specimen.slope) ? "the curve does not begin with a straight elastic step" : NULL;
     fr_figure_add(list, "stiffness", "Stiffness", "", specimen.to_force > 0 ? "N/mm" : "",
                   specimen.slope * (specimen.to_force > 0 ? pow(specimen.to_force, 2) : 1),
                   inelastic);

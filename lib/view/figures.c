@@ -1,6 +1,7 @@
 #include "view/figures.h"
 
 #include "base/space.h"
+#include "material/hardening.h"
 #include "segment/specimen.h"
 
 #include <math.h>
@@ -9,7 +10,8 @@ const char fr_figures_basis[] =
     "the specimen's own convex outline, with its pores and without the air around it";
 
 const char fr_figures_no_section[] =
-    "it needs a scan with a [load] test, or with one move or force between whole opposite faces";
+    "it needs a [load] test, or one move or force between whole opposite faces, on a scan or a "
+    "mesh with the outline of a box";
 
 /* Under moves the curve's force is conjugate to the load factor, and under forces it is that. */
 static double force_scale(const fr_places *places)
@@ -34,18 +36,27 @@ static double force_scale(const fr_places *places)
                                         : fmax(largest, sqrt(fr_space_dot(total, total)));
 }
 
+double fr_force_scale(const fr_study *study)
+{
+    FR_OWNED(fr_places_free) fr_places places = {0};
+    return fr_places_read(&places, study) == FR_OK ? force_scale(&places) : 0;
+}
+
 static double first_change(const fr_curve *curve, int column)
 {
     return fr_curve_row(curve, 1)[column] - fr_curve_row(curve, 0)[column];
 }
 
-static double elastic_slope(const fr_curve *curve)
+static double elastic_slope(const fr_curve *curve, bool finite)
 {
     if (curve->count < 2)
         return NAN;
     const double work = first_change(curve, FR_FORCE) * first_change(curve, FR_DISPLACEMENT) / 2;
-    const double lost = first_change(curve, curve->columns - FR_TAIL_COLUMNS + FR_DISSIPATED);
-    return work > 0 && lost <= 1e-4 * work
+    const int tail = curve->columns - FR_TAIL_COLUMNS;
+    const double lost = first_change(curve, tail + FR_DISSIPATED);
+    /* The work is summed by trapezoids, so it misses the stored energy where the step is bent. */
+    const double bend = first_change(curve, tail + FR_STORED) - first_change(curve, tail + FR_WORK);
+    return work > 0 && lost <= 1e-4 * work && !(finite && fabs(bend) > 1e-3 * work)
                ? first_change(curve, FR_FORCE) / first_change(curve, FR_DISPLACEMENT)
                : NAN;
 }
@@ -110,7 +121,13 @@ fr_figures fr_figures_of(const fr_document *document)
     const fr_study *study = &document->study;
     const fr_curve *curve = &document->curve;
     const fr_specimen *specimen = &study->scan.specimen;
-    fr_figures figures = {NAN, NAN, NAN, NAN, NAN, NAN, .slope = elastic_slope(curve)};
+    fr_figures figures = {NAN,
+                          NAN,
+                          NAN,
+                          NAN,
+                          NAN,
+                          NAN,
+                          .slope = elastic_slope(curve, fr_study_has_finite_strain(study))};
     FR_OWNED(fr_places_free) fr_places places = {0};
     const bool has_places = fr_places_read(&places, study) == FR_OK;
     figures.to_force = has_places ? force_scale(&places) : 0;

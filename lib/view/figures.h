@@ -27,6 +27,9 @@ typedef struct {
 
 fr_figures fr_figures_of(const fr_document *document);
 
+/* Its `to_force` alone. */
+double fr_force_scale(const fr_study *study);
+
 /* Says which section and volume those are. */
 extern const char fr_figures_basis[];
 

@@ -1,4 +1,6 @@
 """Shear and biaxial tests, and the summary's figures."""
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -169,6 +171,29 @@ def test_a_plastic_bar_has_a_strength_only_if_it_stops_hardening():
     assert [said["strength"], said["apparent_modulus"]] == pytest.approx([2, 1000], rel=1e-3)
     assert said["fracture_energy"] is None and said["crack_area"] == 0
     assert figures(BLOCK, *plastic, "phase.solid.hardening=50")["strength"] is None
+
+
+def test_modulus_at_finite_strain_is_the_first_slope_and_not_a_secant():
+    finite = ["mesh.element=ddpfem", "model.strain=finite", "image.size=3 2", "load.to=0.03"]
+    assert figures(BLOCK, *finite, "load.test=tension-x")["apparent_modulus"] == pytest.approx(1000, rel=1e-3)
+    sheared = figures(BLOCK, *finite, "load.test=shear-xy", "phase.solid.yield=10")
+    assert sheared["apparent_modulus"] == pytest.approx(400, rel=1e-3)
+    stepped = figures(BLOCK, *finite, "load.test=tension-x", "load.control=displacement", "load.steps=1")
+    assert stepped["stiffness"] is None
+
+
+def test_mesh_written_by_hand_has_a_section_if_its_outline_is_a_box():
+    def pulled(corner):
+        Path("two.mesh").write_text("fractree mesh 4\narray node.position f64 6 2\n"
+                                    f"-1 5  2 5  6 5  6 {corner}  3 7  -1 7\n"
+                                    "array cell.polygons i32 2 4\n0 1 4 5  1 2 3 4\nend\n")
+        return summary("solve --set phase.solid.young=1000 --set phase.solid.poisson=0.2 --set phase.solid.yield=2 "
+                       "--set model.thickness=3 --set load.test=tension-x --set load.to=0.05 two.mesh")
+
+    box = pulled(7)
+    expected = {"section": 6, "length": 7, "porosity": 0, "apparent_modulus": 1000, "strength": 2}
+    assert {key: box[key] for key in expected} == pytest.approx(expected, rel=1e-3)
+    assert "box" in pulled(6.5)["undefined"]["strength"]
 
 
 def test_a_cohesive_crack_has_its_own_area_and_energy():
