@@ -119,7 +119,20 @@ static ticks ticks_up(const fr_chart *chart)
     return roomy.count >= 3 ? roomy : ticks_along(chart, 1, FR_FONT + 2);
 }
 
-double fr_chart_side_room(const fr_chart *chart) { return LABEL_GAP + ticks_up(chart).widest + LABEL_GAP + FR_FONT;
+/* A finer step may need a longer label, and then more room. A narrow chart still gets two. */
+static ticks ticks_across(const fr_chart *chart)
+{
+    ticks marks = ticks_along(chart, 0, ROOM_ACROSS - FR_LINE);
+    if (marks.widest + FR_LINE > ROOM_ACROSS - FR_LINE)
+        marks = ticks_along(chart, 0, marks.widest + FR_LINE);
+    return marks.count >= 2
+               ? marks
+               : ticks_along(chart, 0, fmax(chart->width / 2.5, marks.widest + FR_FONT));
+}
+
+double fr_chart_side_room(const fr_chart *chart)
+{
+    return LABEL_GAP + ticks_up(chart).widest + LABEL_GAP + FR_FONT;
 }
 
 /* `side` is -1 for labels on the left of x, and 1 for the right. */
@@ -143,8 +156,7 @@ void fr_canvas_axes(const fr_canvas *canvas, const fr_chart *chart, const char *
 {
     const double left = chart->left - 0.5;
     const double bottom = chart->top + chart->height + 0.5;
-    ticks marks = ticks_along(chart, 0, ROOM_ACROSS);
-    marks = ticks_along(chart, 0, fmax(ROOM_ACROSS - FR_LINE, marks.widest + FR_LINE));
+    const ticks marks = ticks_across(chart);
     for (int i = 0; i < marks.count; i++) {
         const double x = fr_chart_x(chart, marks.places[i]);
         fr_canvas_rule(canvas, x, bottom, 0, TICK);

@@ -30,8 +30,9 @@ static phrase heading(const fr_picture *picture, const fr_shot *shot)
         snprintf(line.text, sizeof line.text, "A %s of %ld cells", fr_kind_name(document->kind),
                  (long)(document->tree.count + fr_mesh_solid_cells(mesh) / fr_max(1, mesh->parts)));
     } else if (fr_asks_for_tensor(&document->study.settings)) {
-        snprintf(line.text, sizeof line.text, "Load case %ld of the effective tensor",
-                 (long)shot->step);
+        FR_OWNED(fr_text_free) fr_text load = {0};
+        fr_load_case_describe(&load, &document->study, shot->step);
+        snprintf(line.text, sizeof line.text, "%s", fr_text_string(&load));
     } else {
         FR_OWNED(fr_text_free) fr_text load = {0};
         fr_load_describe(&load, document, shot->step);

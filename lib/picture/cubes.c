@@ -82,7 +82,8 @@ static const double *damage_of(const fr_scene *scene)
 fr_status fr_cubes_of_crack(fr_cubes *voxels, const fr_scene *scene, int most, double level)
 {
     const double *damage = damage_of(scene);
-    FR_TRY(lay_grid(voxels, &scene->document->study.scan, LEAST_OF_CRACK, most));
+    const fr_scan *scan = &scene->document->study.scan;
+    FR_TRY(lay_grid(voxels, scan, scan->drawn ? LEAST_OF_SOLID : LEAST_OF_CRACK, most));
     for (fr_index cell = 0; damage != NULL && cell < fr_scene_cells(scene); cell++)
         if (damage[cell] >= fmin(level, FR_MAX_DAMAGE))
             add_cell(voxels, scene, cell, true);

@@ -1,40 +1,46 @@
 #include "picture/load_plot.h"
 
-#include "base/space.h"
-#include "case/places.h"
 #include "case/test.h"
+#include "result/voigt.h"
+#include "view/figures.h"
 
 #include <math.h>
 #include <strings.h>
 
+/* Two curves that differ by this factor are hardly in the same unit. */
+#define UNLIKE 100
+
 fr_load_words fr_load_words_of(const fr_study *study)
 {
-    const fr_load_words plain = {{"displacement", "force"}, {"mm", "N"}};
-    FR_OWNED(fr_places_free) fr_places places = {0};
-    if (!fr_places_replace_test(&study->settings) || fr_places_read(&places, study) != FR_OK)
-        return plain;
-    double travel = 0;
-    double force = 0;
-    for (const fr_place *place = places.items; place < places.items + places.count; place++) {
-        const double size = sqrt(fr_space_dot(place->value, place->value));
-        if (place->role == FR_MOVES)
-            travel = fmax(travel, size);
-        else if (place->role == FR_PUSHES && !place->constant)
-            force += place->pressure != 0 ? INFINITY : size;
-    }
-    if (fabs((travel > 0 ? travel : force) - 1) < 1e-9)
-        return plain;
-    return travel > 0 ? (fr_load_words){{"load factor", "conjugate force"}, {"", ""}}
-                      : (fr_load_words){{"conjugate displacement", "load factor"}, {"", ""}};
+    const double scale = fr_places_replace_test(&study->settings) ? fr_force_scale(study) : 1;
+    return scale > 0 ? (fr_load_words){{"displacement", "force"}, {"mm", "N"}, {1 / scale, scale}}
+                     : (fr_load_words){{"conjugate displacement", "load factor"}, {"", ""}, {1, 1}};
+}
+
+static double value_at(const fr_curve *curve, fr_index step, int column, const fr_load_words *words)
+{
+    const bool load = column == FR_DISPLACEMENT || column == FR_FORCE;
+    return fr_curve_row(curve, step)[column] * (load ? words->scales[column == FR_FORCE] : 1);
 }
 
 void fr_load_describe(fr_text *text, const fr_document *document, fr_index step)
 {
     const fr_load_words words = fr_load_words_of(&document->study);
     for (int k = 0; k < 2; k++)
-        fr_text_add(text, "%s%s %s%s%s", k > 0 ? ", " : "", words.names[k],
-                    fr_printed(fr_curve_row(&document->curve, step)[FR_DISPLACEMENT + k], 4).digits,
-                    words.units[k][0] != '\0' ? " " : "", words.units[k]);
+        fr_text_add(
+            text, "%s%s %s%s%s", k > 0 ? ", " : "", words.names[k],
+            fr_printed(value_at(&document->curve, step, FR_DISPLACEMENT + k, &words), 4).digits,
+            words.units[k][0] != '\0' ? " " : "", words.units[k]);
+}
+
+void fr_load_case_describe(fr_text *text, const fr_study *study, fr_index step)
+{
+    const int dimension = study->scan.dimension;
+    fr_text_add(text, "Load case %ld", (long)step);
+    if (step > 0 && step <= fr_voigt_count(dimension))
+        fr_text_add(text, ": a mean %s %s",
+                    fr_test_of(&study->settings).kind == FR_UNIFORM_STRESS ? "stress" : "strain",
+                    fr_voigt_component_of(dimension, (int)step - 1).name);
 }
 
 /* A name may hold a comma itself, so the first is one that a comma follows. */
@@ -83,13 +89,15 @@ static fr_measure name_axis(fr_text *title, const fr_document *document, int col
     const char *name = column_name(&document->curve, column);
     const bool length = fr_settings_named(&document->study.settings, "probe", name) != NULL ||
                         strcmp(name, "crack_length") == 0;
+    const bool side = !length && strncmp(name, "force_", strlen("force_")) == 0;
     const char *unit = load                                 ? words.units[column == FR_FORCE]
+                       : side                               ? "N"
                        : tail >= 0 && tail <= FR_DISSIPATED ? "N mm"
                        : length                             ? "mm"
                                                             : "";
     fr_text_add(title, "%s%s%s", load ? words.names[column == FR_FORCE] : name,
                 unit[0] != '\0' ? ", " : "", unit);
-    return column == FR_FORCE ? FR_IN_FORCE : load || length ? FR_IN_LENGTH : FR_PURE;
+    return column == FR_FORCE || side ? FR_IN_FORCE : load || length ? FR_IN_LENGTH : FR_PURE;
 }
 
 static fr_status add_series(fr_load_plot *plot, const char *name, const char *remark,
@@ -136,9 +144,10 @@ fr_status fr_load_plot_add(fr_load_plot *plot, const fr_document *document, cons
     if (!FR_NEW(series->points, curve->count))
         return FR_NO_MEMORY;
     series->count = curve->count;
+    const fr_load_words words = fr_load_words_of(&document->study);
     for (fr_index step = 0; step < curve->count; step++)
         for (int k = 0; k < 2; k++)
-            series->points[step][k] = fr_curve_row(curve, step)[columns[k]];
+            series->points[step][k] = value_at(curve, step, columns[k], &words);
     series->dot = series->points[curve->peak];
     return FR_OK;
 }
@@ -164,8 +173,15 @@ fr_status fr_load_plot_add_measured(fr_load_plot *plot, const char *path, const 
         const char *title = fr_text_string(&plot->titles[k]);
         if (plot->measures[k] != FR_PURE && strchr(title, ',') == NULL)
             fr_study_note(study, FR_WARNING,
-                          "%s is drawn against the %s, since the case's load is not 1 mm or 1 N",
-                          path, title);
+                          "%s is drawn against the %s, since the case's load is a pressure", path,
+                          title);
+        const double ratio = fabs(extreme(series, k) / extreme(plot->series, k));
+        if (plot->measures[k] != FR_PURE && isnormal(ratio) && fmax(ratio, 1 / ratio) > UNLIKE)
+            fr_study_note(study, FR_WARNING,
+                          "%s: its %s reaches %.3g times that of the result\n"
+                          "if its unit is not %s, name it in the heading, in brackets",
+                          path, wanted[k].name, ratio,
+                          plot->measures[k] == FR_IN_FORCE ? "N" : "mm");
         if (extreme(series, k) * extreme(plot->series, k) >= 0)
             continue;
         fr_study_note(study, FR_WARNING, "%s: its %s has the other sign, and is drawn reversed",

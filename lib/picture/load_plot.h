@@ -5,16 +5,20 @@
 #include "picture/measured.h"
 #include "result/document.h"
 
-/* What the curve's displacement and force are. Only under a unit load are they in mm and N. */
+/* What the curve's displacement and force are shown as: in mm and N, but under pressures. */
 typedef struct {
     const char *names[2];
     const char *units[2]; /* "" where there is none to name */
+    double scales[2];     /* from the curve's numbers to those */
 } fr_load_words;
 
 fr_load_words fr_load_words_of(const fr_study *study);
 
 /* Such as "displacement 0.02 mm, force 310 N". */
 void fr_load_describe(fr_text *text, const fr_document *document, fr_index step);
+
+/* Of an effective tensor, such as "Load case 2: a mean strain yy". */
+void fr_load_case_describe(fr_text *text, const fr_study *study, fr_index step);
 
 /* Zeroed but for `axes` is empty. It owns the names and the points of its series. */
 typedef struct {

@@ -39,10 +39,10 @@ class Field {
     }
   }
 
-  drawColourBar(picture, opacityAt) {
+  drawColourBar(picture, title, opacityAt) {
     const svg = byId("colour-bar");
     const shades = this.data.common.shades.slice(0, -1);
-    const [left, width] = [28, svg.clientWidth - 56];
+    const [left, width] = [28, Math.max(1, svg.clientWidth - 56)];
     const gradient = add(svg, "linearGradient", { id: "shades" });
     for (const [index, colour] of shades.entries()) {
       const offset = index / (shades.length - 1);
@@ -54,6 +54,7 @@ class Field {
       add(svg, "path", { class: "axis", d: `M${x} 16v4` });
       add(svg, "text", { x, y: 34, "text-anchor": "middle" }, printed(value, 6));
     }
+    add(svg, "text", { x: left + width / 2, y: 52, "text-anchor": "middle" }, title);
   }
 
   show(slide) {
@@ -78,7 +79,7 @@ class Field {
         addKey(byId("key"), name, `background: ${shades[phaseShades[phase]]}`);
       return;
     }
-    this.drawColourBar(picture, (share) => (fades ? 0.8 * share : opacity));
+    this.drawColourBar(picture, fields[index].title, (share) => (fades ? 0.8 * share : opacity));
     if (picture.inert && !over) addKey(byId("key"), "cannot damage", `background: ${shades[shades.length - 1]}`);
     if (slide.step >= 0 && fields[index].name !== "damage")
       byId("field-caption").append(" Each picture has its own colour scale.");

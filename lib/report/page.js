@@ -30,6 +30,12 @@ function offerPlay(count, choose) {
   button.disabled = slider.disabled = count < 2;
 }
 
+function describeCase(summary, step) {
+  const component = (summary.tensor_components || [])[step - 1];
+  const quantity = summary.tensor_conditions === "uniform-stress" ? "stress" : "strain";
+  return `Load case ${step}${component ? `: a mean ${quantity} ${component}` : ""}`;
+}
+
 function showViews(data) {
   const { slides, series } = data;
   const slider = byId("step");
@@ -44,7 +50,7 @@ function showViews(data) {
 
   function choose(index) {
     if (slides.length === 0) return;
-    const reading = curve ? curve.describe(index) : `Load case ${slides[index].step}`;
+    const reading = curve ? curve.describe(index) : describeCase(data.summary, slides[index].step);
     slider.value = index;
     slider.setAttribute("aria-valuetext", reading);
     byId("reading").textContent = reading;

@@ -121,7 +121,9 @@ static void write_json(FILE *file, const page *out)
         fr_write_json_string(file, phase->name);
     }
     const fr_load_words words = fr_load_words_of(&out->document->study);
-    fprintf(file, "],\"units\":[\"%s\",\"%s\"],\"titles\":[", words.units[0], words.units[1]);
+    fprintf(file, "],\"units\":[\"%s\",\"%s\"],\"scales\":[%.15g,%.15g],\"drawn\":%s,\"titles\":[",
+            words.units[0], words.units[1], words.scales[0], words.scales[1],
+            out->document->study.scan.drawn ? "true" : "false");
     for (int k = 0; k < 2; k++) {
         fputs(k > 0 ? "," : "", file);
         fr_write_json_string(file, fr_text_string(&out->curves->titles[k]));
@@ -204,6 +206,7 @@ static fr_status write_settings(const page *out)
 
 static fr_status write_part(const page *out, const char *name)
 {
+    const bool drawn = out->document->study.scan.drawn;
     if (strcmp(name, "data") == 0)
         return write_data(out);
     if (strcmp(name, "settings") == 0)
@@ -216,6 +219,11 @@ static fr_status write_part(const page *out, const char *name)
         fr_write_markup(out->file, out->title);
     else if (strcmp(name, "version") == 0)
         fputs(FR_VERSION, out->file);
+    else if (strcmp(name, "source") == 0)
+        fputs(drawn ? "mesh" : "scan", out->file);
+    else if (strcmp(name, "pipeline") == 0)
+        fputs(drawn ? "solve -c case.ini FILE.mesh" : "img2tree -c case.ini | tree2mesh | solve",
+              out->file);
     else if (strcmp(name, "commands") == 0)
         write_commands(out);
     else

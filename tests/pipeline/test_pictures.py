@@ -156,6 +156,11 @@ def test_options_that_cannot_work_are_refused_by_name():
     assert not list(Path().glob("a.*"))
 
 
+def test_narrow_specimen_has_two_values_on_its_short_axis():
+    shell(f"{first_stage(BLOCK, 'image.size=9 50', 'image.pixel=0.4')} | post --svg out.svg")
+    assert words_of("out.svg")[:2] == ["0", "2"]
+
+
 def test_mesh_written_by_hand_keeps_its_place_and_its_hollow():
     Path("ell.mesh").write_text("fractree mesh 4\narray node.position f64 7 2\n"
                                 "100 -4  106 -4  106 -2  102 -2  102 0  100 0  100 -2\n"
