@@ -172,6 +172,9 @@ fr_status fr_measured_read(fr_series *series, const char *path, const char *colu
         return FR_REFUSE("%s has no two rows with numbers in both columns", path);
     fr_study_note(study, FR_NOTE, "%s: %ld points, with %s", path, (long)series->count,
                   fr_text_string(&said));
+    if (sheet->curves > 1)
+        fr_study_note(study, FR_WARNING, "%s has %ld tables, and only the longest is drawn", path,
+                      (long)sheet->curves);
     if (series->count < sheet->rows + sheet->spoilt)
         fr_study_note(study, FR_WARNING, "%s: rows without two numbers are left out: %ld", path,
                       (long)(sheet->rows + sheet->spoilt - series->count));

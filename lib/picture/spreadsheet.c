@@ -6,8 +6,9 @@
 #include <errno.h>
 #include <math.h>
 #include <stdio.h>
+#include <strings.h>
 
-enum { MOST_BYTES = 1 << 28, TRIAL_ROWS = 2000 };
+enum { MOST_BYTES = 1 << 28, TRIAL_ROWS = 2000, LEAST_CURVE = 2 };
 
 typedef struct {
     char separator; /* a blank stands for any run of them */
@@ -191,6 +192,51 @@ static dialect find_dialect(const char *text, row *cells)
     return best;
 }
 
+/* Words that differ, unlike a row of NaN or #N/A. */
+static bool are_names(const row *cells)
+{
+    const char *first = NULL;
+    for (int i = 0; i < cells->count; i++) {
+        const char *cell = cells->cells[i];
+        if (cell[0] == '\0' || cell[0] == '#' || strcasecmp(cell, "NaN") == 0)
+            continue;
+        if (first != NULL && strcmp(first, cell) != 0)
+            return true;
+        first = cell;
+    }
+    return false;
+}
+
+/* Testing machines write a table of results before the curve. Returns the longest table, and ends
+ * the text after it. */
+static const char *keep_longest_table(fr_spreadsheet *sheet, char *text, dialect style, row *cells)
+{
+    const char *start = text;
+    const char *best[2] = {text, strchr(text, '\0')};
+    fr_index most = 0;
+    fr_index rows = 0;
+    for (const char *next = text, *line = NULL; line == NULL || *line != '\0';) {
+        next = read_row(cells, line = next, style.separator);
+        int numbers = 0;
+        for (int i = 0; i < cells->count; i++)
+            numbers += !isnan(number_in(cells->cells[i], style.decimal));
+        rows += numbers >= 2;
+        const bool heads = numbers == 0 && *line != '#' && are_names(cells);
+        if (rows == 0 || (*line != '\0' && !heads))
+            continue;
+        sheet->curves += rows >= LEAST_CURVE;
+        if (rows > most) {
+            most = rows;
+            best[0] = start;
+            best[1] = line;
+        }
+        start = line;
+        rows = 0;
+    }
+    text[best[1] - text] = '\0';
+    return best[0];
+}
+
 /* Returns how many rows the text has. */
 static fr_index find_columns(fr_spreadsheet *sheet, const char *text, dialect style, row *cells)
 {
@@ -273,6 +319,8 @@ fr_status fr_spreadsheet_read(fr_spreadsheet *sheet, const char *path)
     const char *text = fr_text_string(&whole);
     row cells;
     const dialect style = find_dialect(text, &cells);
+    if (whole.length > 0)
+        text = keep_longest_table(sheet, whole.bytes, style, &cells);
     const fr_index lines = find_columns(sheet, text, style, &cells);
     if (!FR_NEW(sheet->values, lines * sheet->columns))
         return FR_NO_MEMORY;

@@ -13,6 +13,7 @@ typedef struct {
     char headings[FR_MOST_COLUMNS][FR_HEADING_SIZE]; /* with a row of units below them, if any */
     fr_index rows;   /* from the first of numbers on, without the empty ones */
     fr_index spoilt; /* rows between the headings and those, with words among their numbers */
+    fr_index curves; /* tables of several rows in the file; this is the longest */
     double *values;  /* owned; by rows. NaN is no number */
 } fr_spreadsheet;
 

@@ -28,6 +28,8 @@ def test_tables_as_people_save_them():
             '"disp, mm","force, N"\n"0","0"\n"0.0025","1,250.5"\n"0.005","2,000"\n',
             "sep=;\rn;deflection_um;load_N;\r1;0;0;\r2;2.5;1 250.5;\r3;5;2 000;\r",
             "Weg （mm）,Kraft （kN）\n０,0\n０．００２５,1.2505\n0.005,2\n",
+            'Results\n,Peak load,Width\n,(kN),(mm)\n"1","2","40"\n\nTime,Extension,Load\n(s),(mm),(kN)\n'
+            '0,0,0\n1,0.0025,1.2505\n2,0.005,2\n',
             "mm,kN\n0,0\n0.0025,1.2505\n0.005,2\n",
             "Travel (mm) 1,Load (kN) (filtered)\nmm,-\n0,0\n0.0025,1.2505\n0.005,2\n",
             "Time,Travel,Load\nseconds,micron,kN\n0,0,0\n1,2.5,1.2505\n2,5,2\n",
@@ -42,6 +44,8 @@ def test_doubts_about_a_table_are_voiced():
     assert points == approx(np.array(POINTS)) and "reversed" in said and "left out: 1" in said
     points, said = measured("u,F (kN)\nNaN,0\n0,0\n0.0025,1.2505\n0.005,2\n")
     assert points == approx(np.array(POINTS)) and "left out: 1" in said
+    points, said = measured("u,F\n0,0\n1,1\nu,F\n0,0\nNaN,NaN\n0.0025,1250.5\n0.005,2000\n")
+    assert points == approx(np.array(POINTS)) and "2 tables" in said
     assert "name it in the heading" in measured("u,F\n0,0\n2.5,1\n5,2\n")[1]
     assert "'kgf'" in measured("u (mm),F (kgf)\n0,0\n1,2\n")[1]
     three = "a,b,c\n9,0,0\n9,1250.5,0.0025\n9,2000,0.005\n"
