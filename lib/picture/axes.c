@@ -130,6 +130,13 @@ static ticks ticks_across(const fr_chart *chart)
                : ticks_along(chart, 0, fmax(chart->width / 2.5, marks.widest + FR_FONT));
 }
 
+double fr_chart_overhang(const fr_chart *chart)
+{
+    const ticks marks = ticks_across(chart);
+    const double last = marks.count > 0 ? fr_chart_x(chart, marks.places[marks.count - 1]) : 0;
+    return fmax(0, last + marks.widest / 2 - chart->left - chart->width);
+}
+
 double fr_chart_side_room(const fr_chart *chart)
 {
     return LABEL_GAP + ticks_up(chart).widest + LABEL_GAP + FR_FONT;

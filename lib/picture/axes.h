@@ -36,6 +36,9 @@ fr_numeral fr_printed(double value, int digits);
 /* The room that the labels and the title of y take beside a chart. */
 double fr_chart_side_room(const fr_chart *chart);
 
+/* How far the last label below it reaches beyond its right edge. */
+double fr_chart_overhang(const fr_chart *chart);
+
 /* Just outside the chart, on its left and below it. */
 void fr_canvas_axes(const fr_canvas *canvas, const fr_chart *chart, const char *x_title,
                     const char *y_title);

@@ -131,9 +131,10 @@ static void size_page(fr_picture *picture, const fr_shot *const *shots, int coun
     chart->height = fmax(1, round(zoom * fr_range_width(chart->y)));
     chart->top = FR_MARGIN + fr_heading_height(picture);
     chart->left = ceil(FR_MARGIN + (shaded ? rim : fr_chart_side_room(chart)));
+    const double beside = shaded ? rim : fr_chart_overhang(chart) + GAP / 2.0;
     fr_chart *bar = &picture->bar.chart;
     const char *title = picture->field != NULL ? picture->field->title : "";
-    *bar = (fr_chart){chart->left + chart->width + fmax(GAP, rim), chart->top, BAR,
+    *bar = (fr_chart){chart->left + chart->width + ceil(fmax(GAP, beside)), chart->top, BAR,
                       fmax(chart->height, fmax(LEAST_HEIGHT, fr_text_width(title))), .y = bar->y};
     const bool of_phases = picture->field != NULL && picture->field->quantity == FR_OF_PHASE;
     if (of_phases || picture->field == NULL)

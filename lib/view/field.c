@@ -6,6 +6,8 @@
 #include <math.h>
 #include <string.h>
 
+#define ROUNDING 1e-11 /* of the largest component */
+
 fr_status fr_scene_open(fr_scene *scene, const fr_document *document, const fr_fields *fields)
 {
     *scene = (fr_scene){.document = document, .fields = fields};
@@ -142,6 +144,15 @@ double fr_scene_value(const fr_scene *scene, const fr_field *field, fr_index cel
     return fr_field_pick(field, values);
 }
 
+/* A zero, such as a stress out of the plane, would else be drawn as a pattern of rounding. */
+static double unless_rounding(double value, const double values[FR_TENSOR])
+{
+    for (int i = 0; i < FR_TENSOR; i++)
+        if (fabs(value) < ROUNDING * fabs(values[i]))
+            return 0;
+    return value;
+}
+
 double fr_field_pick(const fr_field *field, const double values[FR_TENSOR])
 {
     double principal[FR_AXES];
@@ -152,12 +163,12 @@ double fr_field_pick(const fr_field *field, const double values[FR_TENSOR])
     case FR_MIDDLE_PRINCIPAL:
     case FR_LEAST_PRINCIPAL:
         fr_principal_values(values, principal);
-        return principal[field->component - FR_LARGEST_PRINCIPAL];
+        return unless_rounding(principal[field->component - FR_LARGEST_PRINCIPAL], values);
     case FR_VON_MISES_STRAIN:
         return sqrt(4 * fr_deviator_invariant(values) / 3);
     case FR_VON_MISES:
         return sqrt(3 * fr_deviator_invariant(values));
     default:
-        return values[field->component];
+        return unless_rounding(values[field->component], values);
     }
 }

@@ -156,6 +156,18 @@ def test_options_that_cannot_work_are_refused_by_name():
     assert not list(Path().glob("a.*"))
 
 
+def test_a_stress_that_is_zero_is_not_drawn_as_its_rounding():
+    solve(BLOCK, "load.test=tension-x", "shape.pore.circle=2 1 0.8", "shape.pore.phase=void")
+    assert len(np.unique(draw("--field stress-zz --zoom x=3..6").specimen[4:-4, 4:-4].reshape(-1, 3), axis=0)) == 1
+
+
+def test_long_label_below_a_flat_specimen_keeps_clear_of_the_colour_bar():
+    solve(BLOCK, "load.test=tension-x", "image.size=20 2", "image.pixel=0.00005")
+    page = draw("--field ux").page
+    bar = runs((np.ptp(page, axis=2) > 30).any(0))[-1]
+    assert (page[80:, bar.start - 8:bar.start - 1] == 255).all()
+
+
 def test_narrow_specimen_has_two_values_on_its_short_axis():
     shell(f"{first_stage(BLOCK, 'image.size=9 50', 'image.pixel=0.4')} | post --svg out.svg")
     assert words_of("out.svg")[:2] == ["0", "2"]
@@ -168,6 +180,6 @@ def test_mesh_written_by_hand_keeps_its_place_and_its_hollow():
     shell("solve --set phase.solid.young=1000 --set phase.solid.poisson=0 --set fix.a.where=y=min --set fix.a.ux=0 "
           "--set fix.a.uy=0 --set move.b.where=y=max --set move.b.uy=1 --set load.to=0.01 -o out.result ell.mesh")
     picture = draw("--field uy --range 0..0.01 --svg out.svg")
-    assert {"100.0", "106.0", "−4.0"} <= set(words_of("out.svg")) and (picture.at(0.7, 0.8) == 255).all()
+    assert {"100", "106", "−4.0"} <= set(words_of("out.svg")) and (picture.at(0.7, 0.8) == 255).all()
     assert (picture.share(0.1, 0.005), picture.share(0.1, 0.995)) == approx((0, 1), abs=0.02)
     assert shell("post --line 101,0:101,-4 --samples 2 --field uy out.result").stdout.split()[1] == "0,101,0,0.01"
