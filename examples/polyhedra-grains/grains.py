@@ -5,10 +5,13 @@ import itertools
 import math
 import random
 import sys
+from collections.abc import Sequence
+from typing import Any
 
 Point = tuple[float, ...]
 Polygon = list[Point]
 Polyhedron = list[Polygon]
+Cell = list[Any]  # either
 
 
 def prism(outline: Polygon, low: float, high: float) -> Polyhedron:
@@ -45,20 +48,23 @@ def clip(cell: Polyhedron, normal: Point, level: float) -> Polyhedron:
     return [facet for facet in [*(kept for kept, _ in parts), [edge[0] for edge in cap]] if facet]
 
 
-def voronoi(seeds: list[Point], side: float) -> list:
+def voronoi(seeds: list[Point], side: float) -> list[Cell]:
     """Polygons or polyhedra, as the seeds have two coordinates or three."""
     square = rectangle((0, 0), (side, side))
     cells = []
     for seed in seeds:
         plane = len(seed) == 2
-        cell = square if plane else prism(square, 0, side)
+        cell: Cell = list(square) if plane else prism(square, 0, side)
         for other in sorted(seeds, key=lambda other: math.dist(seed, other))[1:]:
             points = cell if plane else itertools.chain(*cell)
             if math.dist(seed, other) > 2 * max(math.dist(seed, point) for point in points):
                 break
             normal = tuple(b - a for a, b in zip(seed, other))
             level = sum(b * b - a * a for a, b in zip(seed, other)) / 2
-            cell = clip_polygon(cell, normal, level)[0] if plane else clip(cell, normal, level)
+            if plane:
+                cell = clip_polygon(cell, normal, level)[0]
+            else:
+                cell = clip(cell, normal, level)
         cells.append(cell)
     return cells
 
@@ -70,13 +76,13 @@ def scattered(dimension: int, along: int, side: float) -> list[Point]:
             for box in itertools.product(range(along), repeat=dimension)]
 
 
-def array(name: str, kind: str, rows: list) -> str:
+def array(name: str, kind: str, rows: Sequence[Sequence[object]]) -> str:
     width = max(map(len, rows))
     lines = [" ".join(map(str, [*row, *[-1] * (width - len(row))])) for row in rows]
     return "\n".join([f"array {name} {kind} {len(rows)} {width}", *lines, ""])
 
 
-def mesh_text(cells: list, phases: tuple[str, ...] = ("solid",)) -> str:
+def mesh_text(cells: list[Cell], phases: tuple[str, ...] = ("solid",)) -> str:
     """Points that agree in nine decimals are one node. Each cell takes one of the phases by chance."""
     nodes: dict[Point, tuple[int, Point]] = {}
 

@@ -12,7 +12,7 @@ REACH = 5
 
 def draw(side: int, radius: float, centre: list[float]) -> bytearray:
     """Rows run from the top, as in any image, and y runs up."""
-    image = bytearray([255]) * side ** len(centre)
+    image: bytearray = bytearray([255]) * side ** len(centre)
     near = [range(max(int(at - radius) - REACH, 0), min(int(at + radius) + REACH, side)) for at in centre]
     for pixel in itertools.product(*near):
         depth = math.dist([at + 0.5 for at in pixel], centre) - radius

@@ -1,8 +1,8 @@
 """Writes scan.tif: a made-up CT scan of a small concrete core, blurred and noisy as real ones are."""
 import numpy as np
 import numpy.typing as npt
-import tifffile
-from scipy.ndimage import gaussian_filter
+import tifffile  # type: ignore[import]
+from scipy.ndimage import gaussian_filter  # type: ignore[import]
 
 SHAPE = (72, 64, 64)
 VOXEL = 0.25  # mm

@@ -95,8 +95,8 @@ int main(int count, char **arguments)
     static const fr_tool tool = {
         "post",
         "FILE",
-        "Shows a tree, mesh, model or result as text, tables, pictures or a report,\n"
-        "or writes it for other programs. A plot or a table takes several results.",
+        "Shows a tree, mesh, model or result as text, tables, pictures or a report.\n"
+        "It also writes them for other programs. A plot or a table takes several results.",
         "  post --report scan.html scan.result\n"
         "  post --curve scan.result > curve.csv\n"
         "  post --png crack.png --over-scan scan.result\n"
