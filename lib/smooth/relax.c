@@ -18,8 +18,16 @@ enum { RESTORING_STEPS = 3, LABEL_SPREAD = 4, GREY_SPREAD = 1, SHORT_FLOW = 12, 
 #define THICK 3.5
 #define GENTLE_BULGE 0.08
 
+/* The uncertainty of grey crossings: so many times their median roughness, and at most so many
+ * pixels. */
+#define DOUBT 20.0
+#define MOST_DOUBT 0.2
+enum { DOUBT_STEPS = 64 };
+
 /* Along each axis. Further, a pixel's centre would change sides. */
 #define MOST_SHIFT 0.5
+
+#define LEAST_SPAN 0.3
 
 typedef struct {
     double shift[FR_AXES]; /* of its centre */
@@ -39,6 +47,9 @@ typedef struct {
     float *misses;      /* the same for the level set beyond its faces */
     float *means;       /* these three are zero for a node that stays */
     float *speeds;
+    float *travels; /* along the normal, in the flow */
+    float *spans;   /* the bulge that a given curvature makes, over that on a square lattice */
+    double reach;   /* of those */
 } relaxer;
 
 static void relaxer_free(relaxer *state)
@@ -158,6 +169,10 @@ static void glide(const relaxer *state, fr_id index, double momentum)
 {
     float *speed = &state->speeds[index];
     *speed = (float)(momentum * *speed + FLOW_RATE * (state->bulges[index] - state->means[index]));
+    const double travel = state->travels[index];
+    if (fabs(travel + *speed) > state->reach)
+        *speed = (float)(copysign(state->reach, travel + *speed) - travel);
+    state->travels[index] += *speed;
     push(state, index, *speed);
 }
 
@@ -173,18 +188,60 @@ static void restore(const relaxer *state, int spread)
     }
 }
 
+/* The mean square distance to the corners of its faces. */
+static void measure_span(const relaxer *state, fr_id index)
+{
+    const fr_net *net = state->net;
+    const fr_net_node *node = &net->nodes[index];
+    double sum = 0;
+    int count = 0;
+    for (fr_index i = net->around.start[index]; i < net->around.start[index + 1]; i++) {
+        const fr_id face = net->around.items[i];
+        if ((node->held >> net->faces[face].axis & 1) != 0)
+            continue;
+        for (fr_index j = net->corners.start[face]; j < net->corners.start[face + 1];
+             j++, count++) {
+            const fr_net_node *other = &net->nodes[net->corners.items[j]];
+            for (int axis = 0; axis < FR_AXES; axis++) {
+                const double gap =
+                    other->point[axis] - node->point[axis] + other->shift[axis] - node->shift[axis];
+                sum += gap * gap;
+            }
+        }
+    }
+    state->spans[index] =
+        count == 0 ? 1 : (float)fmax(2 * sum / count / (net->dimension - 1), LEAST_SPAN);
+}
+
+/* Leaves in `means` the bulge that each node would have with the curvature around it. */
+static void expect_bulges(const relaxer *state)
+{
+    const fr_id *nodes = state->nodes;
+    for (fr_index i = 0; i < state->node_count; i++)
+        state->means[nodes[i]] = state->bulges[nodes[i]] / state->spans[nodes[i]];
+    average(state, state->means);
+    for (fr_index i = 0; i < state->node_count; i++)
+        state->means[nodes[i]] *= state->spans[nodes[i]];
+}
+
+static void measure_spans(const relaxer *state)
+{
+    FR_EACH(i, state->node_count, state->node_count > FR_PARALLEL_FROM,
+            measure_span(state, state->nodes[i]));
+}
+
 /* Surface diffusion: it evens the curvature out, and leaves a round strut as thick as it is. */
 static void flow(const relaxer *state, int steps, double momentum)
 {
     for (int step = 0; step < steps; step++) {
+        if (step % SHORT_FLOW == 0)
+            measure_spans(state);
         measure(state);
-        average(state, state->bulges);
+        expect_bulges(state);
         FR_EACH(i, state->node_count, state->node_count > FR_PARALLEL_FROM,
                 glide(state, state->nodes[i], momentum));
     }
 }
-
-typedef enum { GREY_NODES, LABEL_NODES, GENTLE_NODES, ALL_NODES } node_choice;
 
 /* Needs the mean bulges. */
 static bool is_gentle(const relaxer *state, fr_id index)
@@ -202,19 +259,17 @@ static bool is_gentle(const relaxer *state, fr_id index)
     return gentle;
 }
 
-/* Among the nodes on sheets. */
-static void choose(relaxer *state, node_choice choice)
+/* Among the nodes on sheets. `evidences` has a bit for each kind that is wanted. */
+static void choose(relaxer *state, unsigned evidences, bool only_gentle)
 {
     const fr_net *net = state->net;
     state->node_count = state->face_count = 0;
     for (fr_id index = 0; index < net->node_count; index++) {
         const fr_net_node *node = &net->nodes[index];
-        const bool moves =
-            node->role == FR_ON_SHEET &&
-            (choice == ALL_NODES ||
-             node->evidence == (choice == GREY_NODES ? FR_BY_GREYS : FR_BY_LABELS)) &&
-            (choice != GENTLE_NODES || is_gentle(state, index));
-        state->bulges[index] = state->misses[index] = state->speeds[index] = 0;
+        const bool moves = node->role == FR_ON_SHEET && (evidences >> node->evidence & 1) != 0 &&
+                           (!only_gentle || is_gentle(state, index));
+        state->bulges[index] = state->misses[index] = state->speeds[index] = state->travels[index] =
+            0;
         state->means[index] = moves;
         if (moves)
             state->nodes[state->node_count++] = index;
@@ -228,6 +283,34 @@ static void choose(relaxer *state, node_choice choice)
     }
 }
 
+/* Narrows the present choice. */
+static void choose_gentle(relaxer *state, fr_evidence evidence)
+{
+    measure(state);
+    for (int ring = 0; ring < LABEL_SPREAD; ring++)
+        average(state, ring == 0 ? state->bulges : state->means);
+    choose(state, 1U << evidence, true);
+}
+
+/* Noise ripples a surface, and each ripple has a stress peak. Nodes move no further than the
+ * ripples of the whole scan are high, so the corners in a clean one stay. */
+static void calm(relaxer *state)
+{
+    measure_spans(state);
+    measure(state);
+    expect_bulges(state);
+    fr_index counts[DOUBT_STEPS] = {0};
+    for (const fr_id *node = state->nodes; node < state->nodes + state->node_count; node++) {
+        const double doubt = DOUBT * fabsf(state->bulges[*node] - state->means[*node]);
+        counts[(int)fmin(DOUBT_STEPS * doubt / MOST_DOUBT, DOUBT_STEPS - 1)]++;
+    }
+    int median = 0;
+    for (fr_index below = counts[0]; 2 * below < state->node_count; below += counts[median])
+        median++;
+    state->reach = MOST_DOUBT * median / DOUBT_STEPS;
+    flow(state, LONG_FLOW, LONG_MOMENTUM);
+}
+
 fr_status fr_net_relax(fr_net *net)
 {
     FR_OWNED(relaxer_free) relaxer state = {.net = net};
@@ -235,23 +318,25 @@ fr_status fr_net_relax(fr_net *net)
     const fr_index faces = net->corners.count;
     if (!FR_NEW(state.nodes, count) || !FR_NEW(state.faces, faces) ||
         !FR_NEW(state.states, faces) || !FR_NEW(state.face_means, faces) ||
-        !FR_NEW(state.face_shares, faces) || !FR_NEW(state.bulges, 4 * count))
+        !FR_NEW(state.face_shares, faces) || !FR_NEW(state.bulges, 6 * count))
         return FR_NO_MEMORY;
     state.misses = state.bulges + count;
     state.means = state.misses + count;
     state.speeds = state.means + count;
-    choose(&state, GREY_NODES);
+    state.spans = state.speeds + 2 * count;
+    state.travels = state.speeds + count;
+    choose(&state, 1U << FR_BY_GREYS, false);
     restore(&state, GREY_SPREAD);
-    choose(&state, LABEL_NODES);
+    choose_gentle(&state, FR_BY_GREYS);
+    calm(&state);
+    state.reach = INFINITY;
+    choose(&state, 1U << FR_BY_LABELS, false);
     restore(&state, LABEL_SPREAD);
     flow(&state, SHORT_FLOW, SHORT_MOMENTUM);
     restore(&state, LABEL_SPREAD);
-    measure(&state);
-    for (int ring = 0; ring < LABEL_SPREAD; ring++)
-        average(&state, ring == 0 ? state.bulges : state.means);
-    choose(&state, GENTLE_NODES);
+    choose_gentle(&state, FR_BY_LABELS);
     flow(&state, LONG_FLOW, LONG_MOMENTUM);
-    choose(&state, ALL_NODES);
+    choose(&state, ~0U, false);
     measure(&state);
     return FR_OK;
 }

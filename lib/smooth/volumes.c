@@ -18,6 +18,10 @@
 #define MOSTLY_THICK 0.9
 #define CROSSING_ERROR 0.015 /* pixels, on average */
 
+/* A pixel is the mean over its width, which draws a curved edge inwards by 1/24 of its curvature,
+ * and on slopes by about 1.4 times that. */
+#define SHRINKAGE (1.4 / 24)
+
 enum { SWEEPS = 3 };
 
 void fr_net_count(const fr_net *net, double volumes[FR_VOID + 1])
@@ -52,6 +56,25 @@ typedef struct {
     double thick_area;
 } tally;
 
+/* The sum of the principal ones; positive where the lower phase is convex. */
+static double find_curvature(const fr_net *net, fr_index index)
+{
+    const fr_id *corners = fr_lists_at(&net->corners, index);
+    const int half = fr_lists_length(&net->corners, index) / 2;
+    double turn = 0;
+    double square = 0;
+    for (int i = 0; i < half; i++) {
+        const fr_net_node *from = &net->nodes[corners[i]];
+        const fr_net_node *to = &net->nodes[corners[i + half]];
+        for (int axis = 0; from->role == FR_ON_SHEET && to->role == FR_ON_SHEET && axis < FR_AXES; axis++) {
+            const double gap = to->point[axis] - from->point[axis] + to->shift[axis] - from->shift[axis];
+            turn += gap * (to->normal[axis] - from->normal[axis]);
+            square += gap * gap;
+        }
+    }
+    return square > 0 ? half * turn / square : 0;
+}
+
 static void tally_face(const fr_net *net, fr_index index, tally *pair)
 {
     const fr_net_face *face = &net->faces[index];
@@ -62,6 +85,7 @@ static void tally_face(const fr_net *net, fr_index index, tally *pair)
     /* The faces across any one axis give the whole gain, and do so best where they lie flat. */
     const double share = normal[face->axis] * normal[face->axis];
     pair->gain += (face->phases[0] < face->phases[1] ? share : -share) * face->crossing[face->axis];
+    pair->gain += fabs(normal[face->axis]) * SHRINKAGE * find_curvature(net, index);
     pair->area += share;
     pair->thick_area += is_thick(net, index) ? share : 0;
 }
@@ -86,9 +110,11 @@ fr_status fr_net_weigh(const fr_net *net, const fr_painting *painting, double vo
     for (int lower = 0; lower < FR_VOID; lower++) {
         for (int higher = lower + 1; higher <= FR_VOID; higher++) {
             const tally *pair = &pairs[lower][higher];
-            const bool believed = pair->thick_area > MOSTLY_THICK * pair->area &&
-                                  fabs(pair->gain) > CROSSING_ERROR * pair->area;
-            const double gain = believed ? pair->gain : 0;
+            const double error = CROSSING_ERROR * pair->area;
+            const bool believed =
+                pair->thick_area > MOSTLY_THICK * pair->area && fabs(pair->gain) > error;
+            /* A gain that hardly exceeds its own error counts for little. */
+            const double gain = believed ? pair->gain - error * error / pair->gain : 0;
             volumes[lower] += gain;
             volumes[higher] -= gain;
         }

@@ -131,6 +131,22 @@ def test_a_grey_ball_is_round_and_keeps_its_volume(size, smallest):
     assert np.linalg.norm(surface_points("out.mesh") - centre, axis=1) == pytest.approx(8, abs=0.05 * smallest ** 2)
 
 
+def test_the_ripples_of_noise_are_calmed_but_clean_corners_stay():
+    """This noise moves each crossing by 0.075 pixels, in the root mean square."""
+    x, y = centres(48, 48)
+    noise = np.random.default_rng(0).normal(0, 0.075, x.shape)
+    save_greys(np.hypot(x - 24.3, y - 23.6) - 16 + noise)
+    shell(f"{first_stage(case_of('grey.npy'), GREY)} | tree2mesh -o out.mesh")
+    points = surface_points("out.mesh") - [24.3, 23.6]
+    radii = np.linalg.norm(points, axis=1)[np.argsort(np.arctan2(*points.T))]
+    assert radii.std() < 0.075 and np.diff(radii).std() < 0.075 / 4
+    along, across = 0.8 * (x - 24.3) + 0.6 * (y - 23.6), 0.8 * (y - 23.6) - 0.6 * (x - 24.3)
+    save_greys(np.maximum(abs(along), abs(across)) - 12)
+    shell(f"{first_stage(case_of('grey.npy'), GREY)} | tree2mesh -o square.mesh")
+    points = (surface_points("square.mesh") - [24.3, 23.6]) @ [[0.8, -0.6], [0.6, 0.8]]
+    assert np.abs(points).max(axis=1) == pytest.approx(12, abs=0.35)
+
+
 def test_labels_are_smoothed_but_keep_their_volume_and_their_right_angles():
     x, y = centres(64, 48)
     disc, square = np.hypot(x - 20.3, y - 23.6) < 16, (abs(x - 50) < 6) & (abs(y - 20) < 8)
