@@ -16,6 +16,9 @@ enum { NEWTON_STEPS = 5, MOST_FACES = 12 };
 /* In cells: how far a node may end from a shape unremarked. */
 #define NEAR_ENOUGH 0.25
 
+/* In cells. Where a round part touches the image's frame, the planes of its triangles pass it. */
+#define OVERHANG 0.1
+
 /* A point of the cell's phase: its centre, or its witness. False if something was painted over the
  * shapes there. */
 static bool find_start(const fr_net *net, const fr_painting *painting,
@@ -178,9 +181,13 @@ int fr_net_settle(const fr_net *net, fr_index index, const fr_painting *painting
         for (int step = 0; step < NEWTON_STEPS && (miss > 1e-12 || step == 1); step++)
             miss = project(point, patches, used, border, painting);
         bool near = miss < 0.01;
-        for (int axis = 0; axis < fr_axes(net->dimension); axis++)
+        for (int axis = 0; axis < fr_axes(net->dimension); axis++) {
+            const double inside = fmin(fmax(point[axis], 0), net->extent[axis]);
+            if (used > 1 && fabs(inside - point[axis]) < OVERHANG)
+                point[axis] = inside;
             near &= fabs(fr_net_limit(net, node, axis, point[axis] - home[axis]) + home[axis] -
                          point[axis]) < 1e-6;
+        }
         if (near) {
             fr_space_subtract(point, home, shift);
             return used;

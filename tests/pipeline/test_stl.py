@@ -36,6 +36,15 @@ def test_a_turned_box_keeps_its_volume(binary):
     assert summary(first_stage(PART))["phases"]["a"] == pytest.approx(8.3 * 9.6 * 7.2, rel=0.005)
 
 
+def test_a_rod_that_touches_the_frame_keeps_its_rim():
+    turns = np.linspace(0, 2 * np.pi, 65)[np.r_[:64, 0]]
+    low, high = (np.c_[5 * np.cos(turns), 5 * np.sin(turns), 0 * turns + z] for z in (0, 2.2))
+    save_stl([triangle for a, b, c, d in zip(low, low[1:], high[1:], high)
+              for triangle in ((a, b, c), (a, c, d), (a, b, [0, 0, 0]), (c, d, [0, 0, 2.2]))])
+    found = summary(f"{first_stage(PART, 'image.pixel=0.6')} | tree2mesh | solve")
+    assert found["modulus"] == pytest.approx(1000, rel=0.005) and not found["warnings"]
+
+
 def test_pixels_take_the_part_where_it_holds_their_centres():
     """Rays run through its edges, and its triangles face either way."""
     triangles = box_triangles([0.5, 0.25, 0.25], [4.25, 4.75, 4.75])
