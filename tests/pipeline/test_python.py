@@ -1,8 +1,8 @@
 """The Python module beside the tools: each must read what the other writes."""
 import io
-import re
 import json
 import os
+import re
 import sys
 from pathlib import Path
 
