@@ -46,6 +46,12 @@ static inline bool fr_hardening_falls(const fr_hardening *law)
     return law->count > 0 && law->rows[law->count - 1].fall > 0;
 }
 
+/* Whether it ends below its first value. */
+static inline bool fr_hardening_ends_lower(const fr_hardening *law)
+{
+    return law->count > 0 && law->rows[law->count - 1].fall > law->rows[law->count - 1].rise;
+}
+
 /* The plastic strain beyond which the yield stress stays as it is. It may be infinite. */
 double fr_hardening_last_strain(const fr_hardening *law);
 

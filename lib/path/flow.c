@@ -194,6 +194,10 @@ static void derive_the_rest(fr_flow *flow, const double *displacement)
                medium->states + cell->first_point, (size_t)count * sizeof *medium->states);
         flow->point_count += count;
         flow->largest_strain = fmax(flow->largest_strain, cell->equivalent);
+        const fr_flow_row *row = &flow->table[cell->row];
+        for (int i = 0; medium->finite && i < FR_TENSOR; i++)
+            flow->largest_elastic_strain =
+                fmax(flow->largest_elastic_strain, fabs(row->strain[i] - row->plastic[i]));
     }
     fr_flow_spread(flow);
     if (medium->falls)

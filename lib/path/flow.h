@@ -41,7 +41,8 @@ typedef struct {
     double *pressed; /* what fr_pressures_add gave; NULL without those */
     fr_flow_row *table;
     double largest_strain;
-    double *points; /* the states of the cells that have one */
+    double largest_elastic_strain; /* so far, at finite strain */
+    double *points;                /* the states of the cells that have one */
     fr_index point_count;
 } fr_flow;
 

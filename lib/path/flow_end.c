@@ -8,6 +8,7 @@
 #define MOST_STRAIN 1.0 /* plastic */
 #define SMALL_STRAIN 0.2
 #define BAND_RADII 4.0
+#define COARSE_SHARE 0.25 /* of the plastic work */
 
 static bool is_level(const fr_path_memory *now)
 {
@@ -27,6 +28,27 @@ static bool has_spent_its_laws(const fr_flow *flow)
             fr_hardening_last_strain(&flow->medium.laws[fr_medium_phase(&flow->medium, cell)]) <
                 flow->largest_strain;
     return spent;
+}
+
+/* Whether it may yet lose what it carries. A yield stress that only dips does not bring that. */
+static bool may_weaken(const fr_flow *flow)
+{
+    bool weakens = flow->system->damage.possible;
+    for (int phase = 0; phase < FR_MAX_PHASES; phase++)
+        weakens |= fr_hardening_ends_lower(&flow->medium.laws[phase]);
+    return weakens;
+}
+
+/* Whether a phase that flows has rows of its table still ahead. */
+static bool is_within_a_table(const fr_flow *flow)
+{
+    bool within = false;
+    for (fr_index cell = 0; cell < flow->medium.count; cell++) {
+        const fr_hardening *law = &flow->medium.laws[fr_medium_phase(&flow->medium, cell)];
+        within |= flow->medium.cells[cell].equivalent > 0 && law->count > 0 &&
+                  fr_hardening_last_strain(law) > flow->largest_strain;
+    }
+    return within;
 }
 
 /* Under forces alone, whose `to` the specimen cannot carry. */
@@ -56,16 +78,16 @@ bool fr_flow_has_ended(const fr_path *path, fr_text *reason)
     if (!path->plan->ends_at_failure)
         return !path->system->loading->moves && path->plan->probe == NULL &&
                has_collapsed(path, reason);
-    if (flow->softens) {
+    if (flow->softens && may_weaken(flow)) {
         if (is_level(now) && past_peak && has_spent_its_laws(flow))
             fr_text_add(reason, "the force has levelled off, at %.0f%% of its peak",
                         100 * fabs(now->point.force) / now->peak_force);
     } else if (flow->largest_strain >= MOST_STRAIN) {
         fr_text_add(reason, "the plastic strain reached %g", MOST_STRAIN);
     } else if (flow->medium.finite) {
-        if (past_peak && now->dissipated > 0)
+        if (past_peak && now->dissipated > 0 && !(flow->softens && is_within_a_table(flow)))
             fr_text_add(reason, "the force has passed its maximum");
-    } else if (now->dissipated > YIELDED * now->stored) {
+    } else if (now->dissipated > YIELDED * now->stored && !is_within_a_table(flow)) {
         fr_text_add(reason, "the specimen has yielded: it has dissipated %g times what it stores",
                     YIELDED);
     }
@@ -75,7 +97,7 @@ bool fr_flow_has_ended(const fr_path *path, fr_text *reason)
 double fr_flow_progress(const fr_path *path)
 {
     const fr_flow *flow = path->flow;
-    if (flow->softens || path->now.stored == 0)
+    if ((flow->softens && may_weaken(flow)) || path->now.stored == 0)
         return 0;
     return fmax(flow->largest_strain / MOST_STRAIN,
                 flow->medium.finite ? 0 : path->now.dissipated / (YIELDED * path->now.stored));
@@ -102,6 +124,31 @@ static bool is_uniform(const fr_path *path)
            (span.high - span.low) * scan->pixel[axis] > BAND_RADII * fr_length_radius(path->study);
 }
 
+/* A line of slip is at least a cell wide, and the tree has not been refined for it. Returns the
+ * size in pixels of the largest cell that flows unevenly, if such cells take much of the work;
+ * else 1. */
+static int coarsest_flow(const fr_flow *flow)
+{
+    const fr_medium *medium = &flow->medium;
+    const fr_mesh *mesh = &medium->model->mesh;
+    const double *dissipated = flow->system->damage.dissipated;
+    double least = INFINITY;
+    double work = 0;
+    double coarse_work = 0;
+    int largest = 1;
+    for (fr_index cell = 0; dissipated != NULL && cell < medium->count; cell++) {
+        const fr_id row = medium->cells[cell].row;
+        if (medium->laws[mesh->cell_phase[row]].yield == 0)
+            continue;
+        least = fmin(least, flow->table[row].equivalent);
+        work += dissipated[row];
+        coarse_work += mesh->cell_size[row] > 1 ? dissipated[row] : 0;
+        if (flow->table[row].equivalent > 0)
+            largest = (int)fmax(largest, mesh->cell_size[row]);
+    }
+    return least < flow->largest_strain / 2 && coarse_work > COARSE_SHARE * work ? largest : 1;
+}
+
 void fr_flow_review(const fr_path *path)
 {
     const fr_flow *flow = path->flow;
@@ -110,6 +157,19 @@ void fr_flow_review(const fr_path *path)
         fr_study_note(path->study, FR_WARNING,
                       "the whole specimen softened evenly, which is unstable and takes far more "
                       "energy than a band; give it a flaw, or its phase a variation");
+    const int coarsest = coarsest_flow(flow);
+    if (coarsest > 1 && !path->study->scan.drawn && !flow->softens &&
+        path->now.dissipated > path->now.stored)
+        fr_study_note(path->study, FR_NOTE,
+                      "cells of up to %d pixels flow, which makes the force a few percent too "
+                      "high; compare with [tree] max = %d",
+                      coarsest, coarsest / 2);
+    if (flow->largest_elastic_strain > SMALL_STRAIN)
+        fr_study_note(
+            path->study, FR_WARNING,
+            "the elastic strain reaches %.2g, but the elastic law is made for small ones: "
+            "it is no model of rubber, and a closed cycle can leave stress behind",
+            flow->largest_elastic_strain);
     if (!flow->medium.finite && flow->largest_strain > SMALL_STRAIN)
         fr_study_note(path->study, FR_NOTE,
                       "the plastic strain reaches %.2g, but the analysis takes all strains as "

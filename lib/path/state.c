@@ -131,6 +131,9 @@ void fr_path_accept(fr_path *path, const fr_outcome *outcome)
     now->largest_reactions = fmax(now->largest_reactions, fr_path_reaction_size(path));
     now->furthest = fmax(now->furthest, fabs(point.displacement));
     now->largest_work = fmax(now->largest_work, now->work);
+    /* On a part that turns, the works of the loads can cancel, but their errors do not. */
+    if (path->flow != NULL && path->flow->medium.finite)
+        now->largest_work = fmax(now->largest_work, fabs(point.force * point.displacement) / 4);
     now->largest_load_size = system->largest_load_size =
         fmax(system->largest_load_size, system->load_size);
 }

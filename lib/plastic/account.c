@@ -77,6 +77,14 @@ static double mean_yield(const fr_medium *medium, fr_index cell, double equivale
     return mean;
 }
 
+/* A true stress works on a volume that changes on the way. This is the mean of that volume over the
+ * last one, under proportional loading. */
+static double swelling_share(const double elastic[FR_TENSOR])
+{
+    const double trace = elastic[0] + elastic[1] + elastic[2];
+    return fabs(trace) < 1e-4 ? 1 - trace / 3 : 2 * (trace + expm1(-trace)) / (trace * trace);
+}
+
 static void assess(const fr_medium *medium, fr_index index, void *context, fr_tally *tally)
 {
     const pass *job = context;
@@ -91,9 +99,10 @@ static void assess(const fr_medium *medium, fr_index index, void *context, fr_ta
     for (int point = 0; point < trial.count; point++) {
         const fr_return *result = &trial.returns[point];
         const double volume = area * trial.strains.volumes[point];
+        const double *elastic = trial.strains.elastic[point];
+        const double storing = medium->finite ? volume * swelling_share(elastic) : volume;
         for (int i = 0; i < FR_TENSOR; i++)
-            work += (i < FR_AXES ? 1 : 2) * volume * result->stress[i] *
-                    trial.strains.elastic[point][i];
+            work += (i < FR_AXES ? 1 : 2) * storing * result->stress[i] * elastic[i];
         if (result->flow > 0)
             cell->dissipated +=
                 (cell->accepted_scale + cell->scale) / 2 * volume * result->flow *

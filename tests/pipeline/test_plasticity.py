@@ -136,6 +136,23 @@ def test_force_crosses_a_plateau_of_the_table():
     assert curve["force"][-1] == 0 and curve["displacement"][-1] == pytest.approx(0.02, rel=1e-3)
 
 
+@pytest.mark.parametrize("first", [250, 280], ids=["plateau", "upper yield point"])
+def test_run_without_an_end_reaches_the_last_row_of_its_table(first):
+    curve = solve(BAR, *steel(f"yield={first} 250 250 350", "plastic_strain=0 0.001 0.02 0.1"))
+    assert curve["force"][-1] == pytest.approx(350, rel=1e-3) and curve["displacement"][-1] < 0.15
+
+
+def test_punch_nears_the_pressure_of_prandtl_and_large_cells_are_noted():
+    """Half of a punch 8 mm wide. The error is proportional to the cells' size."""
+    coarse, fine = (solve(BAR.replace("test = tension-y", "to = 0.5"), "image.size=28 14", "model.plane=strain",
+                          f"tree.max={size}", "fix.base.where=y=0", "fix.base.uy=0", "fix.base.ux=0",
+                          "fix.side.where=x=0", "fix.side.ux=0", "fix.far.where=x=max", "fix.far.ux=0",
+                          "move.punch.where=x=0..4 y=max", "move.punch.uy=-1")
+                    for size in (2, 1))
+    assert 2 * fine["force"][-1] - coarse["force"][-1] == pytest.approx(4 * (2 + np.pi) * 250 / 3**0.5, rel=0.01)
+    assert "compare with [tree] max = 1" in coarse["said"] and "[tree] max" not in fine["said"]
+
+
 def test_constant_load_beyond_the_limit_stops():
     start = first_stage(BAR, *PULLED, "force.top.fy=260", "force.top.constant=yes", "force.more.where=x=max",
                         "force.more.fx=1", "load.to=1")
@@ -155,6 +172,23 @@ def test_bar_at_finite_strain_has_its_load_maximum(element, size):
     curve = solve(NECKING, f"mesh.element={element}", f"image.size={size}")
     assert curve["force"].max() == pytest.approx((4 * stress * np.exp(-strain - 0.6 * stress / 10000)).max(), rel=1e-3)
     assert curve["force"][-1] < 0.96 * curve["force"].max() and imbalance(curve) < 0.005
+
+
+def test_large_elastic_stretch_keeps_its_energy_and_is_warned_of():
+    curve = solve(SOLID.replace("yield = 250\n", ""), "mesh.element=vetfem", "model.strain=finite", "load.to=1")
+    assert curve["force"][-1] == pytest.approx(200000 * np.log(2) * 2**-0.6, rel=1e-3)
+    assert imbalance(curve) < 0.005 and len(curve["force"]) < 100 and "no model of rubber" in curve["said"]
+
+
+@pytest.mark.parametrize("element", POLYHEDRAL)
+def test_link_turns_without_stress_of_its_own(element):
+    """Its end is pulled along x and raised until it has turned by 60 degrees."""
+    curve = solve(BAR, f"mesh.element={element}", "model.strain=finite", "image.size=8 2", "fix.pin.where=x=0 y=0.5",
+                  "fix.pin.ux=0", "fix.pin.uy=0", "move.end.where=x=max y=0.5", "move.end.uy=1",
+                  "force.end.where=x=max y=0.5", "force.end.fx=5", "force.end.constant=yes", f"load.to={2 * 3**0.5}")
+    centres, cells = last_cells()
+    assert curve["force"][-1] == pytest.approx(5 * 3**0.5, rel=1e-3) and curve["max_plastic_strain"][-1] == 0
+    assert cells["stress"][:, [0, 1, 3]].mean(axis=0) == pytest.approx([2.5, 7.5, 2.5 * 3**0.5], rel=0.005)
 
 
 def test_pressure_at_finite_strain_acts_on_the_present_area():
