@@ -1,6 +1,7 @@
 #include "base/machine.h"
 
 #include "base/control_group.h"
+#include "base/team.h"
 #include "base/text.h"
 
 #include <ctype.h>
@@ -100,7 +101,8 @@ double fr_machine_memory(void)
 {
     const footprint own = own_footprint();
     const double wished = wished_bytes();
-    return fmin(fmin(granted_bytes(), wished < LEAST_BYTES ? LEAST_BYTES : wished),
+    return fmin(fmin(granted_bytes(), wished < LEAST_BYTES ? LEAST_BYTES : wished) /
+                    fr_team_neighbours(),
                 fmin(left_by_limit(RLIMIT_AS, own.mapped - own.filled),
                      left_by_limit(RLIMIT_DATA, own.writable - own.filled)));
 }
@@ -160,6 +162,11 @@ fr_status fr_machine_check_memory(const char *work, double bytes, int dimension,
             fr_text_add(&cure, " 0:%ld", (long)(fr_min(side, size[axis]) * bin));
         fr_text_add(&cure, ", or ");
     }
+    if (fr_team_is_several())
+        return FR_FAIL(FR_NO_MEMORY,
+                       "%s needs about %.3g GB of memory on a rank, and each of the %d on its "
+                       "machine has %.3g GB\n%sspread the ranks over more machines",
+                       work, bytes / 1e9, fr_team_neighbours(), limit / 1e9, fr_text_string(&cure));
     return FR_FAIL(
         FR_NO_MEMORY,
         "%s needs about %.3g GB of memory, and %.3g GB are available\n%sfind more memory", work,

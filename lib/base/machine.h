@@ -7,7 +7,8 @@
 /* The CPUs that the process may keep busy. */
 int fr_machine_processors(void);
 
-/* The most memory that the process may use, in bytes. FRACTREE_MEMORY may lower it. */
+/* The most memory that the process may use, in bytes. FRACTREE_MEMORY may lower it. The ranks of a
+ * machine get equal shares. */
 double fr_machine_memory(void);
 
 /* What a stage that can work in pieces may take to work on the whole. It leaves room for the stages

@@ -35,6 +35,11 @@ int fr_team_size(void)
     return team != NULL ? team->transport->size : 1;
 }
 
+int fr_team_neighbours(void)
+{
+    return team != NULL ? team->transport->neighbours : 1;
+}
+
 const fr_share *fr_team_share(void)
 {
     static const fr_share whole;
@@ -138,6 +143,17 @@ bool fr_team_elect(bool stands, void *bytes, size_t count)
     if (fr_team_is_several() && first < fr_team_size())
         team->transport->broadcast(bytes, (int)count, first);
     return first < fr_team_size();
+}
+
+void fr_team_join_slices(void *items, fr_index count, size_t item_bytes)
+{
+    fr_team_meet();
+    for (int rank = 0; fr_team_is_several() && rank < fr_team_size(); rank++) {
+        const fr_index end = fr_team_slice(count, rank + 1) * (fr_index)item_bytes;
+        for (fr_index at = fr_team_slice(count, rank) * (fr_index)item_bytes; at < end;
+             at += INT_MAX)
+            team->transport->broadcast((char *)items + at, (int)fr_min(end - at, INT_MAX), rank);
+    }
 }
 
 void fr_team_add_forces(double *forces)

@@ -44,6 +44,9 @@ fr_team *fr_team_enter(fr_team *entered);
 int fr_team_rank(void);
 int fr_team_size(void);
 
+/* The ranks that share this one's machine, and so its memory; itself included. */
+int fr_team_neighbours(void);
+
 static inline bool fr_team_is_several(void)
 {
     return fr_team_size() > 1;
@@ -77,6 +80,15 @@ bool fr_team_any(bool flag);
 
 /* Gives all the bytes of the first rank that stands, and returns whether any does. */
 bool fr_team_elect(bool stands, void *bytes, size_t count);
+
+/* Where a rank's equal slice of so many items begins. */
+static inline fr_index fr_team_slice(fr_index count, int rank)
+{
+    return count * rank / fr_team_size();
+}
+
+/* Gives all the whole array, of which each has filled its slice. */
+void fr_team_join_slices(void *items, fr_index count, size_t item_bytes);
 
 /* For vectors with a number for each unknown. */
 void fr_team_add_forces(double *forces);

@@ -28,6 +28,7 @@ typedef struct fr_star fr_star;
 typedef struct {
     int rank;
     int size;
+    int neighbours; /* the ranks on this machine */
     void (*call_roll)(fr_roll *roll);
     void (*reduce)(double *values, int count, fr_reduction reduction);
     void (*broadcast)(void *bytes, int count, int from);

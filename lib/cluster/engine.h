@@ -5,7 +5,7 @@
 #include "base/transport.h"
 
 /* Rises with any change to this file or to the transport. */
-enum { FR_ENGINE_VERSION = 1 };
+enum { FR_ENGINE_VERSION = 2 };
 
 #define FR_ENGINE_SYMBOL "fr_petsc_engine"
 

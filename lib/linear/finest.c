@@ -59,7 +59,7 @@ fr_status fr_finest_build(fr_finest *finest, const fr_operator *cellwise, const 
         !FR_NEW(finest->inverse_diagonal, finest->unknowns))
         return FR_NO_MEMORY;
     finest->eigenvalue = fr_team_greatest(largest_eigenvalue(cellwise->model));
-    const double from = fr_mesh_is_boxes(mesh) ? SMOOTHED_FROM : SMOOTHED_FROM_IF_CUT;
+    const double from = fr_team_any(!fr_mesh_is_boxes(mesh)) ? SMOOTHED_FROM_IF_CUT : SMOOTHED_FROM;
     for (int turn = 0; turn < FR_SWEEPS; turn++) {
         const double root = cos(FR_PI * (turn + 0.5) / FR_SWEEPS);
         finest->relaxation[turn] =

@@ -3,6 +3,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/team.h"
 
 static fr_status pack_patterns(fr_operator *cellwise)
 {
@@ -73,6 +74,7 @@ fr_status fr_operator_build(fr_operator *cellwise, const fr_model *model, fr_ker
     *cellwise = (fr_operator){.model = model,
                               .kernel = kernel == FR_KERNEL_AUTO ? FR_KERNEL_AVX512 : kernel,
                               .single_unit = fr_pattern_stiffness(model->patterns, &room)[0]};
+    fr_team_elect(true, &cellwise->single_unit, sizeof cellwise->single_unit);
     /* The points of covers have few patterns in common, and any number of nodes. */
     if (model->mesh.covers != NULL) {
         cellwise->kernel = FR_KERNEL_REFERENCE;

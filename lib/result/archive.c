@@ -3,7 +3,6 @@
 
 #include "base/machine.h"
 #include "base/memory.h"
-#include "mesh/shape_store.h"
 
 #include <string.h>
 
@@ -22,7 +21,8 @@ fr_status fr_archive_fetch_small(fr_archive *archive, fr_index record, fr_bundle
     bundle->source = shelf->reader.name;
     bundle->is_last = shelf->ended && record == shelf->record_count - 1;
     for (fr_index i = 0; i < shelf->records[record].count; i++)
-        if (!fr_archive_is_bulky(arrays[i].array.name))
+        if (!fr_archive_is_bulky(arrays[i].array.name) &&
+            !fr_archive_sifts(archive, record, arrays[i].array.name))
             FR_TRY(fr_shelf_fetch(shelf, &arrays[i], bundle));
     return FR_OK;
 }
@@ -62,10 +62,10 @@ fr_status fr_archive_add_model(fr_archive *archive, fr_index record, fr_bundle *
         return FR_NO_MEMORY;
     fr_archived_model *model = &archive->models[archive->model_count++];
     *model = (fr_archived_model){
-        .record = record, .parts = 1, .shapes.dimension = document->study.scan.dimension};
+        .record = record, .parts = 1, .dimension = document->study.scan.dimension};
     FR_OWNED(fr_bundle_free) fr_bundle copy = {0};
     FR_TRY(fr_archive_fetch_small(archive, record, &copy));
-    FR_TRY(fr_mesh_take_shapes(&model->shapes, &copy));
+    FR_TRY(fr_archive_outline_shapes(archive, model, &copy));
     if (document->kind != FR_MESH)
         FR_TRY(fr_bundle_take_row(&copy, "parts", FR_I32, 1, &model->parts));
     FR_TRY(fr_archive_measure(archive, model));
@@ -139,7 +139,7 @@ void fr_archive_free(fr_archive *archive)
 {
     for (fr_index i = 0; i < archive->model_count; i++) {
         free(archive->models[i].entries);
-        fr_mesh_free(&archive->models[i].shapes);
+        free(archive->models[i].outlines);
     }
     free(archive->models);
     free(archive->steps);

@@ -5,6 +5,11 @@
 #include "result/document.h"
 #include "stream/shelf.h"
 
+typedef struct {
+    uint8_t node_count;
+    bool is_box;
+} fr_shape_outline;
+
 /* Where one model lies. A result has another after each refinement. */
 typedef struct {
     fr_index record;
@@ -13,7 +18,9 @@ typedef struct {
     fr_index entry_count; /* of cell.nodes */
     int parts;
     fr_index *entries; /* the first of every so many cells */
-    fr_mesh shapes;    /* it has nothing else */
+    int dimension;
+    fr_index shape_count;
+    fr_shape_outline *outlines;
 } fr_archived_model;
 
 typedef struct {
@@ -41,7 +48,8 @@ typedef struct {
     fr_index count;
 } fr_cell_range;
 
-/* Some cells as a model of their own. It has all shapes, patterns and weights of the whole. */
+/* Some cells as a model of their own. It has all shapes, patterns and weights of the whole; on one
+ * of several ranks, only the shapes and patterns that it uses. */
 typedef struct {
     fr_model model;
     fr_id *nodes; /* the number of each in the whole; rising */
@@ -79,12 +87,19 @@ fr_status fr_archive_load_fields(fr_archive *archive, const fr_archived_step *st
 /* Whether an array has a row for each cell or node, or grows with them. */
 bool fr_archive_is_bulky(const char *name);
 
+/* Whether it is one of shapes or patterns, of which a rank takes only some. */
+bool fr_archive_sifts(const fr_archive *archive, fr_index record, const char *name);
+
 /* Adds all other arrays of a record to a bundle. */
 fr_status fr_archive_fetch_small(fr_archive *archive, fr_index record, fr_bundle *bundle);
 
 /* Fills a bundle and `part->nodes` for fr_archive_load. */
 fr_status fr_archive_fetch_part(fr_archive *archive, const fr_archived_model *model,
                                 fr_model_part *part, fr_bundle *bundle);
+
+/* Adds the sifted arrays for the cells in the bundle, and renumbers their shapes and patterns. */
+fr_status fr_archive_fetch_used(fr_archive *archive, const fr_archived_model *model,
+                                fr_bundle *bundle);
 
 /* The part's rows of each array of a record whose name has the prefix. */
 fr_status fr_archive_fetch_rows(fr_shelf *shelf, const fr_archived_model *model, fr_index record,
@@ -94,7 +109,10 @@ fr_status fr_archive_fetch_rows(fr_shelf *shelf, const fr_archived_model *model,
 /* Lists the model of a record, whose small arrays it takes. */
 fr_status fr_archive_add_model(fr_archive *archive, fr_index record, fr_bundle *bundle);
 
-/* Counts the cells, nodes and entries of a model whose record and shapes are set. */
+/* These two are the steps of that, and several ranks share their work. The first uses up a bundle
+ * of the small arrays; the second counts the cells, nodes and entries. */
+fr_status fr_archive_outline_shapes(fr_archive *archive, fr_archived_model *model,
+                                    fr_bundle *bundle);
 fr_status fr_archive_measure(fr_archive *archive, fr_archived_model *model);
 
 void fr_model_part_free(fr_model_part *part);

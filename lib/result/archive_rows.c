@@ -3,6 +3,7 @@
 
 #include "base/compact.h"
 #include "base/memory.h"
+#include "base/team.h"
 
 #include <string.h>
 
@@ -17,11 +18,10 @@ static fr_status count_entries(fr_shelf *shelf, const fr_archived_model *model, 
     FR_TRY(fr_shelf_read(shelf, fr_shelf_find(shelf, model->record, "cell.shape"), first, count,
                          FR_I32, shapes));
     for (fr_index i = 0; i < count; i++) {
-        if (shapes[i] < 0 || shapes[i] >= model->shapes.shape_count)
+        if (shapes[i] < 0 || shapes[i] >= model->shape_count)
             return FR_SHELF_INVALID(shelf, "row %ld of array cell.shape is %d, outside 0..%ld",
-                                    (long)(first + i), shapes[i],
-                                    (long)model->shapes.shape_count - 1);
-        *entries += model->shapes.shapes[shapes[i]].node_count;
+                                    (long)(first + i), shapes[i], (long)model->shape_count - 1);
+        *entries += model->outlines[shapes[i]].node_count;
     }
     return FR_OK;
 }
@@ -29,7 +29,7 @@ static fr_status count_entries(fr_shelf *shelf, const fr_archived_model *model, 
 fr_status fr_archive_measure(fr_archive *archive, fr_archived_model *model)
 {
     fr_shelf *shelf = &archive->shelf;
-    const int dimension = model->shapes.dimension;
+    const int dimension = model->dimension;
     const fr_shelved *found = NULL;
     FR_TRY(fr_shelf_expect(shelf, model->record, "node.position", FR_ANY_ROWS, dimension, &found));
     model->node_count = found->array.rows;
@@ -41,22 +41,27 @@ fr_status fr_archive_measure(fr_archive *archive, fr_archived_model *model)
         return FR_SHELF_INVALID(shelf, "it needs 1 to %d cells and nodes", FR_ID_MAX);
     if (!FR_NEW(model->entries, cells / STRIDE + 2))
         return FR_NO_MEMORY;
-    for (fr_index first = 0; first < cells; first += STRIDE) {
-        const fr_index count = fr_min(STRIDE, cells - first);
-        if (model->shapes.shape_count == 1)
-            model->entry_count += count * model->shapes.shapes[0].node_count;
+    const fr_index strides = (cells + STRIDE - 1) / STRIDE;
+    const fr_index end = fr_team_slice(strides, fr_team_rank() + 1);
+    for (fr_index i = fr_team_slice(strides, fr_team_rank()); i < end; i++) {
+        const fr_index count = fr_min(STRIDE, cells - i * STRIDE);
+        if (model->shape_count == 1)
+            model->entries[i + 1] = count * model->outlines[0].node_count;
         else
-            FR_TRY(count_entries(shelf, model, first, count, &model->entry_count));
-        model->entries[first / STRIDE + 1] = model->entry_count;
+            FR_TRY(count_entries(shelf, model, i * STRIDE, count, &model->entries[i + 1]));
     }
+    fr_team_join_slices(model->entries + 1, strides, sizeof *model->entries);
+    for (fr_index i = 0; i < strides; i++)
+        model->entries[i + 1] += model->entries[i];
+    model->entry_count = model->entries[strides];
     return fr_shelf_expect(shelf, model->record, "cell.nodes", model->entry_count, 1, &found);
 }
 
 static fr_status first_entry(fr_shelf *shelf, const fr_archived_model *model, fr_index cell,
                              fr_index *entry)
 {
-    if (model->shapes.shape_count == 1) {
-        *entry = cell * model->shapes.shapes[0].node_count;
+    if (model->shape_count == 1) {
+        *entry = cell * model->outlines[0].node_count;
         return FR_OK;
     }
     *entry = model->entries[cell / STRIDE];
@@ -150,5 +155,6 @@ fr_status fr_archive_fetch_part(fr_archive *archive, const fr_archived_model *mo
     FR_TRY(fr_ids_compact(nodes, entries.rows, model->node_count, &part->nodes, &node_count));
     FR_TRY(fr_bundle_add(bundle, &entries));
     FR_TRY(fr_archive_fetch_rows(shelf, model, model->record, "cell.", part, node_count, bundle));
-    return fr_archive_fetch_rows(shelf, model, model->record, "node.", part, node_count, bundle);
+    FR_TRY(fr_archive_fetch_rows(shelf, model, model->record, "node.", part, node_count, bundle));
+    return fr_archive_fetch_used(archive, model, bundle);
 }

@@ -20,7 +20,7 @@ static fr_status weigh(fr_archive *archive, const bool damages[UINT8_MAX + 1], f
 {
     fr_shelf *shelf = &archive->shelf;
     const fr_archived_model *model = archive->models;
-    const int dimension = model->shapes.dimension;
+    const int dimension = model->dimension;
     const fr_shelved *array = NULL;
     fr_id shapes[BATCH];
     fr_phase phases[BATCH];
@@ -29,9 +29,9 @@ static fr_status weigh(fr_archive *archive, const bool damages[UINT8_MAX + 1], f
     FR_TRY(fr_shelf_expect(shelf, 0, "cell.phase", model->cell_count, 1, &array));
     FR_TRY(fr_shelf_read(shelf, array, first, count, FR_U8, phases));
     for (fr_index i = 0; i < count; i++) {
-        if (shapes[i] < 0 || shapes[i] >= model->shapes.shape_count)
+        if (shapes[i] < 0 || shapes[i] >= model->shape_count)
             return FR_SHELF_INVALID(shelf, "cell %ld has no such shape", (long)(first + i));
-        const fr_shape *shape = &model->shapes.shapes[shapes[i]];
+        const fr_shape_outline *shape = &model->outlines[shapes[i]];
         const int unknowns = shape->node_count * dimension;
         const bool plain =
             shape->is_box && shape->node_count == 1 << dimension && model->parts == 1;
@@ -50,9 +50,9 @@ static fr_status walk(fr_archive *archive, double *done, double aim, double *sta
     FR_EACH_SECTION (section, &archive->document->study.settings, "phase")
         damages[phase++] = fr_section_choice(section, "law", 0) != 0;
     const fr_index cells = archive->models->cell_count;
-    const fr_index end = cells * (fr_team_rank() + 1) / fr_team_size();
+    const fr_index end = fr_team_slice(cells, fr_team_rank() + 1);
     fr_index next = (fr_index)(*done / aim) + 1;
-    for (fr_index first = cells * fr_team_rank() / fr_team_size(); first < end; first += BATCH) {
+    for (fr_index first = fr_team_slice(cells, fr_team_rank()); first < end; first += BATCH) {
         double work[BATCH];
         const fr_index count = fr_min(BATCH, end - first);
         FR_TRY(weigh(archive, damages, first, count, work));
@@ -137,12 +137,22 @@ static fr_status share_nodes(fr_share *share, const fr_archive *archive)
     return link_ghosts(share, ends, ghosts);
 }
 
+static double bytes_of(const fr_archived_model *model, fr_cell_range range)
+{
+    enum { CELL_BYTES = 26 }; /* its rows, but for its nodes */
+    const double nodes = (double)model->entry_count * sizeof(fr_id) +
+                         (double)model->node_count * model->dimension * sizeof(double);
+    return (double)range.count * (CELL_BYTES + nodes / (double)model->cell_count);
+}
+
 fr_status fr_portion_load(fr_portion *portion)
 {
     fr_archive *archive = &portion->archive;
     fr_model_part *part = &portion->part;
     fr_cell_range range = {0};
     FR_TRY(find_range(archive, &range));
+    FR_TRY(FR_TEAM_AGREE(fr_study_check_memory(&archive->document->study, "the model",
+                                               bytes_of(archive->models, range))));
     const fr_status status = fr_archive_load(archive, 0, &range, 1, part);
     archive->document->model = part->model;
     FR_TRY(FR_TEAM_AGREE(status));

@@ -34,7 +34,8 @@ static fr_status copy_model(fr_archive *archive, const fr_writer *writer)
          shelved < shelf->arrays + shelf->records[0].count; shelved++) {
         const fr_array *array = &shelved->array;
         if (!array->optional && array->type != FR_TEXT &&
-            (fr_archive_is_bulky(array->name) || fr_bundle_has(&rest, array->name)))
+            (fr_archive_is_bulky(array->name) || fr_archive_sifts(archive, 0, array->name) ||
+             fr_bundle_has(&rest, array->name)))
             FR_TRY(fr_shelf_copy(shelf, shelved, array->type, writer));
     }
     return FR_OK;

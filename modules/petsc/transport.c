@@ -110,11 +110,15 @@ static void untie(fr_star *star)
 
 const fr_transport *fr_petsc_open_transport(void)
 {
-    transport = (fr_transport){0,    1,   call_roll, reduce,   broadcast, hand_in,
-                               swap, tie, to_leaves, to_roots, untie};
+    transport = (fr_transport){0,       1,    1,   call_roll, reduce,   broadcast,
+                               hand_in, swap, tie, to_leaves, to_roots, untie};
     MPI_Comm_dup(PETSC_COMM_WORLD, &ranks);
     MPI_Comm_rank(ranks, &transport.rank);
     MPI_Comm_size(ranks, &transport.size);
+    MPI_Comm machine = MPI_COMM_NULL;
+    MPI_Comm_split_type(ranks, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+    MPI_Comm_size(machine, &transport.neighbours);
+    MPI_Comm_free(&machine);
     roll_type = run_of(sizeof(fr_roll), MPI_BYTE);
     MPI_Op_create(merge_rolls, 1, &roll_merger);
     rows[1] = MPI_DOUBLE;
