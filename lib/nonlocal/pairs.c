@@ -13,6 +13,7 @@ typedef struct {
     const fr_sight *sight;
     const double *positions;
     const bool *apart;
+    double low[FR_AXES]; /* a rank's points may lie far from the origin */
     double width[FR_AXES];
     double inverse_reach[FR_AXES];
     fr_index size[FR_AXES];
@@ -22,7 +23,8 @@ typedef struct {
 
 static fr_index bucket_along(const buckets *grid, fr_index point, int axis)
 {
-    return (fr_index)(grid->positions[FR_AXES * point + axis] / grid->width[axis]);
+    return (fr_index)((grid->positions[FR_AXES * point + axis] - grid->low[axis]) /
+                      grid->width[axis]);
 }
 
 static fr_status sort_points(buckets *grid, fr_index count)
@@ -30,8 +32,11 @@ static fr_status sort_points(buckets *grid, fr_index count)
     const double most_along = ceil(pow((double)count, 1.0 / grid->weights->dimension));
     for (int axis = 0; axis < FR_AXES; axis++) {
         double furthest = 0;
+        grid->low[axis] = INFINITY;
         for (fr_index point = 0; point < count; point++)
-            furthest = fmax(furthest, grid->positions[FR_AXES * point + axis]);
+            grid->low[axis] = fmin(grid->low[axis], grid->positions[FR_AXES * point + axis]);
+        for (fr_index point = 0; point < count; point++)
+            furthest = fmax(furthest, grid->positions[FR_AXES * point + axis] - grid->low[axis]);
         grid->width[axis] =
             fmax((grid->weights->reach[axis] + 1) * grid->weights->step, furthest / most_along);
         grid->size[axis] = (fr_index)(furthest / grid->width[axis]) + 1;

@@ -26,37 +26,97 @@ static uint64_t key_of_cell(const fr_mesh *mesh, fr_index cell)
     return box_key(centre, size);
 }
 
-/* Those that a line through the band can meet: cracked ones, and any that may be beside such. */
+static fr_region region_of(const fr_mesh *mesh, fr_index cell)
+{
+    double corner[FR_AXES];
+    const double size = fr_mesh_whole_box(mesh, cell, corner);
+    fr_region box;
+    for (int axis = 0; axis < FR_AXES; axis++)
+        box.along[axis] = (fr_range){corner[axis], corner[axis] + size};
+    return box;
+}
+
+/* Whether a line along an axis can pass through both. */
+static bool are_aligned(const fr_region *first, const fr_region *second)
+{
+    int apart = 0;
+    for (int axis = 0; axis < FR_AXES; axis++)
+        apart += first->along[axis].low > second->along[axis].high ||
+                 second->along[axis].low > first->along[axis].high;
+    return apart <= 1;
+}
+
+/* The cells that a line through the band starts from or meets: all that touch a cracked one, and
+ * the next if it can jump a gap. */
+static fr_status list_touched(const fr_band *band, fr_id *cells, fr_index *count)
+{
+    const fr_mesh *mesh = band->mesh;
+    FR_SCOPED float *near = NULL;
+    if (!FR_NEW(near, mesh->node_count))
+        return FR_NO_MEMORY;
+    for (fr_id cell = 0; cell < mesh->cells.count; cell += mesh->parts)
+        if (band->cracked[cell])
+            cells[(*count)++] = cell;
+    for (int ring = 0; ring <= band->has_gaps; ring++) {
+        for (const fr_id *cell = cells; cell < cells + *count; cell++)
+            for (fr_index i = mesh->cells.start[*cell]; i < mesh->cells.start[*cell + 1]; i++)
+                near[mesh->cells.items[i]] = 1;
+        fr_team_meet();
+        fr_links_total_single(&fr_team_share()->nodes, near, 1);
+        *count = 0;
+        for (fr_id cell = 0; cell < mesh->cells.count; cell += mesh->parts) {
+            bool touched = false;
+            for (fr_index i = mesh->cells.start[cell]; i < mesh->cells.start[cell + 1]; i++)
+                touched |= near[mesh->cells.items[i]] > 0;
+            if (touched)
+                cells[(*count)++] = cell;
+        }
+    }
+    return FR_OK;
+}
+
+/* With a cell's size to spare, since a cut cell reaches out of its box. */
+static fr_region region_around(const fr_mesh *mesh, const fr_id *cells, fr_index count)
+{
+    fr_region all = {{{INFINITY, -INFINITY}, {INFINITY, -INFINITY}, {INFINITY, -INFINITY}}};
+    for (fr_index i = 0; i < count; i++) {
+        const fr_region box = region_of(mesh, cells[i]);
+        const double spare = mesh->cell_size[cells[i]];
+        for (int axis = 0; axis < FR_AXES; axis++)
+            all.along[axis] = (fr_range){fmin(all.along[axis].low, box.along[axis].low - spare),
+                                         fmax(all.along[axis].high, box.along[axis].high + spare)};
+    }
+    return all;
+}
+
+/* Each rank is sent only what its lines can meet, so none gathers a whole crack. */
 static fr_status list_for_others(const fr_band *band, fr_parcels *parcels)
 {
     const fr_mesh *mesh = band->mesh;
-    const fr_links *links = &fr_team_share()->nodes;
-    FR_SCOPED bool *near = NULL;
-    FR_SCOPED fr_table_slot *own = NULL;
-    if (!FR_NEW(near, mesh->node_count) || !FR_NEW(own, mesh->cells.count / mesh->parts))
+    FR_SCOPED fr_id *cells = NULL;
+    FR_SCOPED fr_region *regions = NULL;
+    fr_index count = 0;
+    fr_index capacity = 0;
+    if (!FR_NEW(cells, mesh->cells.count / mesh->parts) || !FR_NEW(regions, fr_team_size()) ||
+        !FR_NEW(parcels->counts, fr_team_size()))
         return FR_NO_MEMORY;
-    for (fr_index i = 0; i < fr_links_count(links); i++)
-        near[links->entries[i]] = true;
-    int count = 0;
-    for (int sound = 0; sound < 2; sound++) {
-        for (fr_index cell = 0; cell < mesh->cells.count; cell += mesh->parts) {
-            bool touched = false;
-            for (fr_index i = mesh->cells.start[cell];
-                 band->cracked[cell] != sound && i < mesh->cells.start[cell + 1]; i++)
-                touched |= near[mesh->cells.items[i]] |= !sound;
-            if (touched)
-                own[count++] = (fr_table_slot){key_of_cell(mesh, cell),
-                                               sound ? FOREIGN_SOUND : FOREIGN_CRACKED, true};
-        }
-    }
-    parcels->total = (fr_index)count * fr_team_size();
-    parcels->items = fr_allocate(parcels->total, sizeof *own);
-    if (parcels->items == NULL || !FR_NEW(parcels->counts, fr_team_size()))
-        return FR_NO_MEMORY;
+    FR_TRY(list_touched(band, cells, &count));
+    const fr_region own = regions[fr_team_rank()] = region_around(mesh, cells, count);
+    fr_team_join_slices(regions, fr_team_size(), sizeof *regions);
     for (int rank = 0; rank < fr_team_size(); rank++) {
-        parcels->counts[rank] = count;
-        memcpy((fr_table_slot *)parcels->items + (fr_index)rank * count, own,
-               (size_t)count * sizeof *own);
+        if (rank == fr_team_rank() || !are_aligned(&own, &regions[rank]))
+            continue;
+        for (fr_index i = 0; i < count; i++) {
+            const fr_region box = region_of(mesh, cells[i]);
+            if (!are_aligned(&box, &regions[rank]))
+                continue;
+            if (!fr_reserve(&parcels->items, &capacity, parcels->total + 1, sizeof(fr_table_slot)))
+                return FR_NO_MEMORY;
+            ((fr_table_slot *)parcels->items)[parcels->total++] =
+                (fr_table_slot){key_of_cell(mesh, cells[i]),
+                                band->cracked[cells[i]] ? FOREIGN_CRACKED : FOREIGN_SOUND, true};
+            parcels->counts[rank]++;
+        }
     }
     return FR_OK;
 }
