@@ -13,16 +13,22 @@ enum { DEFAULT_FIELDS = 8, MOST_EARLY_PEAKS = 3 };
 /* A peak is written once the force is below this share of it, so that a killed run has it. */
 #define PEAK_PASSED 0.9
 
-/* Ends a record. If the disk is full, it cuts a file back to the last whole one, so that it opens.
- */
-static fr_status close_record(fr_recorder *recorder, const char *mark)
+/* If the disk is full, a file is cut back to its last whole record, so that it opens. */
+static void cut_back(fr_recorder *recorder)
 {
     FILE *file = recorder->writer->file;
+    fflush(file);
+    if (recorder->whole_bytes > 0 && ftruncate(fileno(file), recorder->whole_bytes) == 0)
+        recorder->whole_bytes = 0;
+}
+
+static fr_status close_record(fr_recorder *recorder, const char *mark)
+{
     const fr_status status = fr_writer_mark(recorder->writer, mark);
     if (status == FR_OK)
-        recorder->whole_bytes = ftell(file);
-    else if (recorder->whole_bytes > 0 && ftruncate(fileno(file), recorder->whole_bytes) == 0)
-        recorder->whole_bytes = 0;
+        recorder->whole_bytes = ftell(recorder->writer->file);
+    else
+        cut_back(recorder);
     return FR_TEAM_AGREE(status);
 }
 
@@ -42,13 +48,17 @@ fr_status fr_recorder_begin(fr_recorder *recorder, const fr_text *probes)
     return close_record(recorder, "pause");
 }
 
-static fr_status write_rows(const fr_writer *writer, const char *name, const double *items,
+static fr_status write_rows(fr_recorder *recorder, const char *name, const double *items,
                             fr_index rows, fr_index columns)
 {
-    if (fr_team_is_several())
-        return fr_portion_write_rows(writer, name, items, rows, columns);
-    fr_writer_numbers(writer, name, FR_F64, rows, columns, items);
-    return FR_OK;
+    if (!fr_team_is_several()) {
+        fr_writer_numbers(recorder->writer, name, FR_F64, rows, columns, items);
+        return FR_OK;
+    }
+    const fr_status status = fr_portion_write_rows(recorder->writer, name, items, rows, columns);
+    if (status != FR_OK)
+        cut_back(recorder);
+    return status;
 }
 
 static fr_status write_fields(fr_recorder *recorder, const fr_fields *fields)
@@ -60,16 +70,16 @@ static fr_status write_fields(fr_recorder *recorder, const fr_fields *fields)
     const fr_index ghosts = fr_team_share()->ghost_count;
     const fr_index owned = mesh->node_count - ghosts;
     const fr_index first = ghosts * mesh->dimension;
-    FR_TRY(write_rows(writer, "field.displacement", fields->displacement + first, owned,
+    FR_TRY(write_rows(recorder, "field.displacement", fields->displacement + first, owned,
                       mesh->dimension));
     FR_TRY(
-        write_rows(writer, "field.increment", fields->increment + first, owned, mesh->dimension));
+        write_rows(recorder, "field.increment", fields->increment + first, owned, mesh->dimension));
     if (fields->history != NULL) {
-        FR_TRY(write_rows(writer, "field.history", fields->history, mesh->cells.count, 1));
-        FR_TRY(write_rows(writer, "field.damage", fields->damage, mesh->cells.count, 1));
+        FR_TRY(write_rows(recorder, "field.history", fields->history, mesh->cells.count, 1));
+        FR_TRY(write_rows(recorder, "field.damage", fields->damage, mesh->cells.count, 1));
     }
     if (fields->dissipated != NULL)
-        FR_TRY(write_rows(writer, "field.dissipated", fields->dissipated, mesh->cells.count, 1));
+        FR_TRY(write_rows(recorder, "field.dissipated", fields->dissipated, mesh->cells.count, 1));
     if (fields->flow != NULL)
         fr_writer_numbers(writer, "field.flow", FR_F64, mesh->cells.count, FR_FLOW_COLUMNS,
                           fields->flow);
