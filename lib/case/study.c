@@ -108,7 +108,7 @@ fr_region fr_scan_extent(const fr_scan *scan)
     return extent;
 }
 
-static fr_status take_settings(fr_settings *settings, fr_bundle *bundle)
+fr_status fr_study_take_settings(fr_settings *settings, fr_bundle *bundle)
 {
     FR_OWNED(fr_text_free) fr_text rows = {0};
     FR_TRY(fr_bundle_take_strings(bundle, "settings", SETTING_COLUMNS, &rows));
@@ -195,7 +195,7 @@ static fr_status take_detail(fr_study *study, fr_bundle *bundle)
 
 fr_status fr_study_take(fr_study *study, fr_bundle *bundle)
 {
-    FR_TRY(take_settings(&study->settings, bundle));
+    FR_TRY(fr_study_take_settings(&study->settings, bundle));
     FR_TRY(fr_bundle_take_strings(bundle, "commands", 1, &study->commands));
     FR_TRY(fr_bundle_take_strings(bundle, "notes", 2, &study->notes));
     FR_TRY(take_scan(&study->scan, bundle));

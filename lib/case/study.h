@@ -116,6 +116,7 @@ fr_point_name fr_scan_name_point(const fr_scan *scan, const double point[FR_AXES
 fr_region fr_scan_extent(const fr_scan *scan);
 
 fr_status fr_study_take(fr_study *study, fr_bundle *bundle);
+fr_status fr_study_take_settings(fr_settings *settings, fr_bundle *bundle);
 fr_status fr_study_write(const fr_study *study, const fr_writer *writer);
 
 /* Refuses `work` on the scan, such as "the mesh", if its peak will not fit in memory. */

@@ -8,9 +8,9 @@
 #include "material/hardening.h"
 #include "material/length.h"
 
-bool fr_study_uses_petsc(const fr_study *study)
+bool fr_settings_use_petsc(const fr_settings *settings)
 {
-    return fr_section_choice(fr_study_section(study, "solver"), "linear", 0) == FR_LINEAR_PETSC;
+    return fr_section_choice(fr_settings_first(settings, "solver"), "linear", 0) == FR_LINEAR_PETSC;
 }
 
 /* NULL if all of it runs. */
@@ -28,6 +28,8 @@ static const char *missing_feature(const fr_study *study)
         return "[adapt]";
     if (fr_asks_for_tensor(&study->settings))
         return "the effective tensor ([load] test)";
+    if (fr_team_is_several() && study->scan.drawn)
+        return "a mesh written by hand on several ranks, since its cells lie in any order";
     if (fr_team_is_several() && fr_length_read(study).kind != FR_WEIGHT_GRADIENT &&
         fr_section_choice(fr_study_section(study, "nonlocal"), "voids", 0) != 0)
         return "[nonlocal] voids = block on several ranks (weight = gradient crosses no void "
@@ -37,7 +39,7 @@ static const char *missing_feature(const fr_study *study)
 
 fr_status fr_cluster_check(const fr_study *study, fr_index node_count)
 {
-    if (!fr_study_uses_petsc(study))
+    if (!fr_settings_use_petsc(&study->settings))
         return fr_team_is_several()
                    ? FR_REFUSE("%d ranks were started, and each would run the whole analysis into "
                                "one file\nadd --set solver.linear=petsc to share it",
@@ -53,7 +55,8 @@ fr_status fr_cluster_check(const fr_study *study, fr_index node_count)
     const fr_index unknowns = node_count * study->scan.dimension;
     if (unknowns > fr_team_now()->engine->most_unknowns)
         return FR_REFUSE("the model has %ld unknowns, and this PETSc counts only to %ld\n"
-                         "build with 64-bit indices (docs/clusters.md), or use fewer cells",
+                         "install libpetsc64-real-dev and run `make PETSC=PETSc64`, or build with "
+                         "another PETSc that has 64-bit indices",
                          (long)unknowns, (long)fr_team_now()->engine->most_unknowns);
     return FR_OK;
 }

@@ -4,7 +4,7 @@
 
 #include "case/study.h"
 
-bool fr_study_uses_petsc(const fr_study *study);
+bool fr_settings_use_petsc(const fr_settings *settings);
 
 /* Refuses by name what the present team cannot do with the study, or with a model this large. */
 fr_status fr_cluster_check(const fr_study *study, fr_index node_count);

@@ -25,7 +25,7 @@ NATIVE = 0
 AGREEMENT = 1e-3
 OCTREE = {"tree.max": "4"}
 DAMAGE = {"image.crop": None, "load.to": "0.0024", "load.steps": "3"}
-SNAP_BACK = {"phase.concrete.epsf": "4e-4", "load.to": None, "load.steps": None, "load.failure": "0.3"}
+SNAP_BACK = {"phase concrete.epsf": "4e-4", "load.to": None, "load.steps": None, "load.failure": "0.3"}
 
 
 @dataclass

@@ -13,8 +13,8 @@ import numpy as np
 import pytest
 
 from mpi import LOCAL, PETSC, has_module, mpirun
-from support import (BLOCK, BUILD, CAVITY, ENVIRONMENT, NOTCHED, SHARED, SOFTENING, arrays, curve_of, first_stage, gap,
-                     large, marks, needs_shared, shell, summary)
+from support import (BLOCK, BUILD, CAVITY, ENVIRONMENT, NOTCHED, ROOT, SHARED, SOFTENING, arrays, curve_of,
+                     first_stage, gap, large, marks, needs_shared, shell, summary)
 from test_path import BAR, OPENING, PULLED, check_snap_back
 
 approx = pytest.approx
@@ -108,6 +108,16 @@ def test_damage_as_in_one_process(ranks, case, settings):
 
 @large
 @needs_petsc
+def test_crack_along_the_seams_has_the_area_of_one_process():
+    """The band wraps around the notch, which a rank sees only through the cells of others."""
+    write_model(NOTCHED, "image.size=16 32", "load.to=0.04", "load.steps=1", "solver.tolerance=1e-3")
+    solve_on(4, "in.model -- -mg_coarse_pc_type redundant")
+    assert summary("cat ranks.result")["crack_area"] == approx(summary("solve in.model")["crack_area"], rel=1e-9)
+    assert summary("cat ranks.result")["crack_area"] == approx(16 - 6, rel=0.2)
+
+
+@large
+@needs_petsc
 def test_calibration_and_flaw_as_in_one_process():
     law = SOFTENING.replace("epsf = 4e-3", "fracture_energy = 0.004")
     check_like_one_process(3, f"[image]\nsize = 15 3\npixel = 1\n[phase solid]\n{law}[nonlocal]\nweight = none\n",
@@ -175,6 +185,37 @@ def test_error_on_the_last_rank_ends_all_with_one_message():
 
 @large
 @needs_petsc
+def test_full_disk_leaves_the_whole_steps():
+    write_model(BLOCK, "image.size=128 96", "tree.max=1", "load.test=tension-x", "load.to=0.1", "load.steps=20",
+                "output.fields=20")
+    # Open MPI's 4 MiB of shared memory count as a file too.
+    said = shell(f"{on_ranks(2, 'prlimit --fsize=4600000 solve')} -q {PETSC} -o ranks.result in.model", 1).stderr
+    assert said.count("solve:") == 1 and "cannot write" in said
+    assert curve_of("ranks.result")["step"][-1] >= 3
+
+
+@large
+@needs_petsc
+def test_ranks_of_a_machine_share_its_memory():
+    write_model(NOTCHED, "image.size=200 200", "tree.max=1")
+    said = shell(f"FRACTREE_MEMORY=16M {on_ranks(2)} {PETSC} -q -o ranks.result in.model", 1).stderr
+    check_one_message(said, "each of the 2 on its machine has 0.00839 GB")
+
+
+def test_tasks_of_slurm_run_alone_unless_they_ask_for_petsc():
+    write_model(BLOCK, "load.test=tension-x", "load.to=0.06")
+    said = shell("SLURM_STEP_NUM_TASKS=4 SLURM_PROCID=2 LD_DEBUG=files solve -o out.result in.model").stderr
+    assert "runs alone" in said and "libmpi" not in said
+    assert summary("cat out.result")["peak_force"] == approx(1000 * 0.01 * 4 * 2)
+    write_model(BLOCK, "load.test=tension-x", "solver.linear=petsc")
+    task = "SLURM_STEP_NUM_TASKS=4 SLURM_PROCID=0"
+    check_one_message(shell(f"{task} solve -o ranks.result < in.model", 1).stderr, "name the input file")
+    said = shell(f"{task} {alone()} -o ranks.result in.model", 1).stderr
+    check_one_message(said, "is 4, but MPI joins 1" if has_module(BUILD) else "no PETSc")
+
+
+@large
+@needs_petsc
 def test_ranks_without_the_setting_are_refused():
     write_model(BLOCK, "load.test=tension-x")
     check_one_message(shell(f"{on_ranks(2)} -q -o ranks.result in.model", 1).stderr, "solver.linear=petsc")
@@ -188,11 +229,19 @@ def test_ranks_without_the_setting_are_refused():
 ])
 def test_what_does_not_run_is_refused_by_name(settings, words):
     write_model(BLOCK, "load.test=tension-x", *settings)
-    check_one_message(shell(f"{alone()} -o ranks.result in.model", 1).stderr, words)
+    check_one_message(shell(f"{alone()} {PETSC} -o ranks.result in.model", 1).stderr, words)
+
+
+@large
+@needs_petsc
+def test_mesh_written_by_hand_runs_on_one_rank_only():
+    model = ROOT / "tests/samples/version-4-hand.model"
+    assert summary(f"{alone()} {PETSC} {model}")["peak_force"] == approx(summary(f"solve {model}")["peak_force"], 1e-4)
+    check_one_message(solve_on(2, model, status=1), "written by hand")
 
 
 def alone():
-    return f"{' '.join(f'{name}={value}' for name, value in LOCAL.items())} solve {PETSC}"
+    return f"{SANITIZER} {' '.join(f'{name}={value}' for name, value in LOCAL.items())} solve"
 
 
 @large

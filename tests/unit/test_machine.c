@@ -3,6 +3,9 @@
 
 #include "base/control_group.h"
 #include "base/machine.h"
+#include "base/team.h"
+#include "cluster/checks.h"
+#include "cluster/engine.h"
 
 #include <ftw.h>
 #include <sys/stat.h>
@@ -106,12 +109,29 @@ TEST(advised_bin_and_crop_fit)
     assert_null(strstr(fr_message(), "bin ="));
 }
 
+TEST(unknowns_beyond_the_indices_of_petsc_are_refused)
+{
+    FR_OWNED(fr_study_free) fr_study study = {.scan.dimension = 3};
+    fr_section *solver = NULL;
+    assert_ok(fr_settings_open(&study.settings, "solver", "", &solver));
+    assert_ok(fr_section_set(solver, "linear", "petsc", false));
+    fr_engine engine = {.most_unknowns = INT32_MAX};
+    fr_team_enter(&(fr_team){&(fr_transport){.size = 64, .neighbours = 1}, .engine = &engine});
+    assert_ok(fr_cluster_check(&study, INT32_MAX / 3));
+    assert_int_equal(fr_cluster_check(&study, INT32_MAX / 3 + 1), FR_BAD_INPUT);
+    assert_non_null(strstr(fr_message(), "2147483649 unknowns"));
+    engine.most_unknowns = INT64_MAX;
+    assert_ok(fr_cluster_check(&study, FR_ID_MAX));
+    fr_team_enter(NULL);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(version_2_takes_the_tightest_of_nested_groups),
         cmocka_unit_test(version_1_is_read_inside_a_container),
         cmocka_unit_test(advised_bin_and_crop_fit),
+        cmocka_unit_test(unknowns_beyond_the_indices_of_petsc_are_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -25,8 +25,9 @@ fr_launch fr_launch_read(void)
     for (int i = 0; i < FR_COUNT(variables); i++)
         if (number_in(variables[i][0]) > 0)
             return (fr_launch){variables[i][0], number_in(variables[i][0]),
-                               number_in(variables[i][1])};
-    return (fr_launch){NULL, 1, 0};
+                               number_in(variables[i][1]),
+                               i > 0 && number_in("SLURM_STEP_NUM_TASKS") > 0};
+    return (fr_launch){NULL, 1, 0, false};
 }
 
 bool fr_launch_writes_to_terminal(const fr_launch *launch)

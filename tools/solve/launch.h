@@ -10,6 +10,7 @@ typedef struct {
     const char *variable; /* that gives the size; NULL without a launcher */
     int size;
     int rank;
+    bool is_slurm; /* whose tasks are as often separate jobs, or a shell */
 } fr_launch;
 
 fr_launch fr_launch_read(void);

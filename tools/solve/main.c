@@ -68,8 +68,13 @@ static fr_status read_alone(fr_invocation *call)
     FR_TRY(fr_tool_open_input(call, FR_MESH, FR_RESULT));
     FR_TRY(fr_tool_read(call, call->reader.kind == FR_RESULT ? fr_document_change_course
                                                              : fr_document_change));
-    if (fr_study_uses_petsc(&call->document.study))
+    if (fr_settings_use_petsc(&call->document.study.settings))
         return fr_ranks_start(&ranks, call, &interrupted);
+    if (ranks.lone_tasks > 0 && !call->quiet)
+        fr_tool_say(call,
+                    "this is one of Slurm's %d tasks, and runs alone; to share one analysis add "
+                    "--set solver.linear=petsc",
+                    ranks.lone_tasks);
     if (ranks.option_count > 1)
         return FR_FAIL(FR_BAD_USAGE, "%s is an option for PETSc, and needs solver.linear=petsc",
                        ranks.options[1]);
@@ -78,6 +83,7 @@ static fr_status read_alone(fr_invocation *call)
 
 static fr_status analyse(fr_invocation *call)
 {
+    fr_ranks_review_launch(&ranks, call);
     const bool names_result = call->output_path == NULL && !call->text && ranks.launch.rank == 0 &&
                               fr_launch_writes_to_terminal(&ranks.launch);
     if (ranks.launch.size > 1)

@@ -35,6 +35,46 @@ int fr_ranks_prepare(fr_ranks *ranks, int count, char **arguments)
     return count;
 }
 
+static fr_status read_stored_settings(fr_settings *settings, FILE *file)
+{
+    fr_reader reader = {0};
+    FR_OWNED(fr_bundle_free) fr_bundle bundle = {.source = "the input"};
+    FR_OWNED(fr_array_free) fr_array first = {0};
+    FR_TRY(fr_reader_open(&reader, file, bundle.source, FR_MESH, FR_RESULT));
+    FR_TRY(fr_reader_next(&reader, &first));
+    FR_TRY(fr_bundle_add(&bundle, &first));
+    return fr_study_take_settings(settings, &bundle);
+}
+
+/* What is wrong with the file is said when it is read. */
+static bool asks_for_petsc(const fr_invocation *call)
+{
+    struct stat facts;
+    if (fr_section_has(fr_settings_first(&call->changes, "solver"), "linear") ||
+        call->input_path == NULL || stat(call->input_path, &facts) != 0 || !S_ISREG(facts.st_mode))
+        return fr_settings_use_petsc(&call->changes);
+    FR_OWNED(fr_settings_free) fr_settings stored = {0};
+    FILE *file = fopen(call->input_path, "rb");
+    if (file == NULL)
+        return false;
+    const fr_status status = read_stored_settings(&stored, file);
+    fclose(file);
+    return status == FR_OK && fr_settings_use_petsc(&stored);
+}
+
+void fr_ranks_review_launch(fr_ranks *ranks, const fr_invocation *call)
+{
+    if (!ranks->launch.is_slurm || ranks->launch.size == 1 || asks_for_petsc(call))
+        return;
+    ranks->lone_tasks = ranks->launch.size;
+    ranks->launch = (fr_launch){.size = 1};
+    if (ranks->voice != NULL) {
+        fclose(stderr);
+        stderr = ranks->voice;
+        ranks->voice = NULL;
+    }
+}
+
 void fr_say_where_steps_are(fr_invocation *call)
 {
     if (call->output.draft.length > 0 && call->output.readable)
@@ -74,6 +114,10 @@ fr_status fr_ranks_start(fr_ranks *ranks, fr_invocation *call,
                          const volatile sig_atomic_t *signalled)
 {
     const fr_launch *launch = &ranks->launch;
+    if (ranks->lone_tasks > 0)
+        return FR_REFUSE("Slurm's %d tasks cannot learn from a pipe that they share one "
+                         "analysis\nname the input file, or add --set solver.linear=petsc",
+                         ranks->lone_tasks);
     ranks->call = call;
     ranks->team = (fr_team){.signalled = signalled, .abandon = abandon, .context = ranks};
     FR_TRY(fr_engine_load(&ranks->team.engine));
@@ -89,20 +133,35 @@ fr_status fr_ranks_start(fr_ranks *ranks, fr_invocation *call,
     return FR_OK;
 }
 
+static fr_status read_mesh(fr_invocation *call)
+{
+    return fr_tool_read(call, fr_document_change);
+}
+
+static fr_status assemble_mesh(fr_invocation *call)
+{
+    return fr_document_assemble(&call->document);
+}
+
+static fr_status without_team(fr_status (*work)(fr_invocation *), fr_invocation *call)
+{
+    fr_team *team = fr_team_enter(NULL);
+    const fr_status status = work(call);
+    fr_team_enter(team);
+    return status;
+}
+
 static fr_status write_copy(fr_invocation *call, const fr_writer *writer)
 {
     if (call->reader.kind != FR_MESH)
         return fr_writer_copy(writer, &call->reader);
     fr_document *document = &call->document;
-    FR_TRY(fr_tool_read(call, fr_document_change));
+    FR_TRY(without_team(read_mesh, call));
     FR_TRY(fr_cluster_check(&document->study, document->model.mesh.node_count));
     fr_study_note(
         &document->study, FR_NOTE,
         "rank 0 assembles the whole mesh; give solve a model from assemble to spare that");
-    fr_team *team = fr_team_enter(NULL);
-    const fr_status status = fr_document_assemble(document);
-    fr_team_enter(team);
-    FR_TRY(status);
+    FR_TRY(without_team(assemble_mesh, call));
     FR_TRY(fr_model_write(&document->model, &document->study, writer));
     const fr_study listening = {.listener = document->study.listener, .listener_context = call};
     fr_document_free(document);

@@ -9,6 +9,7 @@
 
 typedef struct {
     fr_launch launch;
+    int lone_tasks;   /* of Slurm, if this is one of several that each run alone */
     int option_count; /* this and the next are PETSc's command line, with a name in front */
     char **options;
     FILE *voice; /* standard error, while a later rank is kept quiet */
@@ -20,6 +21,9 @@ typedef struct {
 
 /* Takes PETSc's options off the arguments, and returns how many are left. */
 int fr_ranks_prepare(fr_ranks *ranks, int count, char **arguments);
+
+/* Lets one of Slurm's tasks run alone, unless the settings or the input file ask for PETSc. */
+void fr_ranks_review_launch(fr_ranks *ranks, const fr_invocation *call);
 
 /* Starts MPI and enters the team. */
 fr_status fr_ranks_start(fr_ranks *ranks, fr_invocation *call,
