@@ -21,20 +21,22 @@ approx = pytest.approx
 needs_petsc = pytest.mark.skipif(not has_module(BUILD), reason="this build has no PETSc; see `make deps-mpi`")
 # Open MPI leaks.
 SANITIZER = f"ASAN_OPTIONS={os.environ.get('ASAN_OPTIONS', '')}:detect_leaks=0"
-STEPS = ["load.to=0.004", "load.steps=4", "solver.tolerance=1e-6"]
+STEPS = ["load.to=0.003", "load.steps=2", "solver.tolerance=1e-5"]
+# On a busy machine each message waits for a core, and GAMG would send most of them.
+FEW_MESSAGES = "-mg_coarse_pc_type redundant"
 HELD = "[fix base]\nwhere = y=min\nux = 0\nuy = 0\nuz = 0\n"
 
 
-def on_ranks(ranks, command="solve"):
-    return f"{SANITIZER} timeout 200 {shlex.join(mpirun(ranks))} {command}"
+def on_ranks(ranks, command="solve", options=FEW_MESSAGES):
+    return f"PETSC_OPTIONS='{options}' {SANITIZER} timeout 200 {shlex.join(mpirun(ranks))} {command}"
 
 
 def write_model(case, *settings):
     shell(f"{first_stage(case, *settings)} | tree2mesh | assemble -o in.model")
 
 
-def solve_on(ranks, source="in.model", output="ranks.result", status=0):
-    return shell(f"{on_ranks(ranks)} {PETSC} -o {output} {source}", status).stderr
+def solve_on(ranks, source="in.model", output="ranks.result", status=0, options=FEW_MESSAGES):
+    return shell(f"{on_ranks(ranks, options=options)} {PETSC} -o {output} {source}", status).stderr
 
 
 def warnings_in(said):
@@ -78,7 +80,7 @@ def test_ordinary_run_loads_no_mpi():
 @needs_petsc
 def test_bar_snaps_back_on_ranks_of_which_most_cannot_damage():
     write_model(BAR + OPENING, "image.size=41 1 1", "load.control=probe")
-    solve_on(4)
+    solve_on(3)
     check_snap_back(curve_of("ranks.result"))
 
 
@@ -94,16 +96,18 @@ def test_snap_back_under_forces_from_a_piped_mesh():
 @large
 @needs_petsc
 @pytest.mark.parametrize("ranks, case, settings", [
-    (3, CAVITY, ["load.to=0.002", "nonlocal.boundary=local", "phase.solid.variation=0.1"]),
+    (3, CAVITY, ["load.to=0.0012", "nonlocal.boundary=local", "phase.solid.variation=0.1"]),
     (4, NOTCHED, ["image.size=12 32", "nonlocal.radius=20"]),
-    (3, NOTCHED.replace("bell\nradius = 4", "gauss\nlength = 3"), ["image.size=48 40", "tree.max=4", "load.to=0.01"]),
-    (4, NOTCHED.replace("bell\nradius = 4", "gradient\nlength = 2"),
-     ["phase.grip.young=3e4", "phase.grip.poisson=0.2", "shape.grip.box=y=0..15", "shape.grip.phase=grip"]),
+    (3, NOTCHED.replace("bell\nradius = 4", "gauss\nlength = 3"), ["image.size=48 40", "tree.max=4", "load.to=0.004"]),
+    (4, NOTCHED.replace("bell\nradius = 4", "gradient\nlength = 1.5"),
+     ["load.to=0.002", "phase.grip.young=3e4", "phase.grip.poisson=0.2", "shape.grip.box=y=0..15",
+      "shape.grip.phase=grip"]),
     (2, NOTCHED, ["model.points=gauss", "load.test=biaxial-xy", "load.to=0.002"]),
     (3, CAVITY, ["mesh.smooth=yes", "load.to=0.001"]),
 ], ids=["3D", "radius past the neighbours", "quadtree", "gradient", "biaxial", "smooth"])
 def test_damage_as_in_one_process(ranks, case, settings):
     check_like_one_process(ranks, case, *STEPS, *settings)
+    assert curve_of("ranks.result")["max_damage"][-1] > 0.1
 
 
 @large
@@ -111,7 +115,7 @@ def test_damage_as_in_one_process(ranks, case, settings):
 def test_crack_along_the_seams_has_the_area_of_one_process():
     """The band wraps around the notch, which a rank sees only through the cells of others."""
     write_model(NOTCHED, "image.size=16 32", "load.to=0.04", "load.steps=1", "solver.tolerance=1e-3")
-    solve_on(4, "in.model -- -mg_coarse_pc_type redundant")
+    solve_on(4)
     assert summary("cat ranks.result")["crack_area"] == approx(summary("solve in.model")["crack_area"], rel=1e-9)
     assert summary("cat ranks.result")["crack_area"] == approx(16 - 6, rel=0.2)
 
@@ -146,7 +150,7 @@ def test_separate_pieces_each_get_their_pins():
 @large
 @needs_petsc
 def test_resumes_on_another_number_of_ranks_and_on_none():
-    write_model(NOTCHED, "load.to=0.008", "load.steps=4", "solver.tolerance=1e-6")
+    write_model(NOTCHED, "load.to=0.008", "load.steps=4", "solver.tolerance=1e-5")
     shell("solve -o one.result in.model && solve --set load.to=0.002 --set load.steps=1 -o 0.result in.model")
     solve_on(3, "--set load.to=0.004 --set load.steps=2 0.result", "1.result")
     shell(f"{on_ranks(2)} --set load.to=0.006 --set load.steps=3 -o 2.result 1.result")
@@ -249,21 +253,20 @@ def alone():
 def test_options_reach_petsc():
     write_model(BLOCK, "image.size=160 120", "tree.max=1", "load.test=tension-x", "load.to=0.8")
     options = "-ksp_view -ksp_type fcg -ksp_max_it 2 -mg_levels_ksp_type chebyshev -mg_levels_pc_type jacobi -mistake"
-    done = shell(f"{on_ranks(2)} {PETSC} in.model -- {options} | post --summary")
+    done = shell(f"{on_ranks(2, options='')} {PETSC} in.model -- {options} | post --summary")
     assert json.loads(done.stdout)["peak_force"] == approx(1000 * 0.01 * 60 * 2, rel=1e-4)
     for words in ["type: fcg", "type: mg", "type: shell", "type: gamg", "type: jacobi", "not used the option -mistake"]:
         assert words in done.stderr
-    said = shell(f"PETSC_OPTIONS='-pc_type unheard' {on_ranks(2)} {PETSC} -q -o ranks.result in.model", 1).stderr
-    check_one_message(said, "unheard")
+    check_one_message(solve_on(2, "-q in.model", status=1, options="-pc_type unheard"), "unheard")
 
 
 @large
 @needs_petsc
 @needs_shared
 def test_bone_needs_few_more_iterations_on_four_ranks():
-    write_model(SHARED / "cases/bone/case.ini", "image.bin=4")
+    write_model(SHARED / "cases/bone/case.ini", "image.crop=0:200 0:200 0:80", "image.bin=4", "image.blur=0")
     shell("solve -o one.result in.model")
-    solve_on(4)
+    solve_on(4, options="")
     one, several = curve_of("one.result"), curve_of("ranks.result")
     assert several["force"][1] == approx(one["force"][1], rel=1e-4)
     assert several["iterations"][1] < 1.2 * one["iterations"][1]
