@@ -37,6 +37,15 @@ static const char *missing_feature(const fr_study *study)
     return NULL;
 }
 
+fr_status fr_cluster_check_features(const fr_study *study)
+{
+    const char *missing = missing_feature(study);
+    return missing != NULL ? FR_REFUSE("[solver] linear = petsc does not run %s\n"
+                                       "use linear = auto in one process",
+                                       missing)
+                           : FR_OK;
+}
+
 fr_status fr_cluster_check(const fr_study *study, fr_index node_count)
 {
     if (!fr_settings_use_petsc(&study->settings))
@@ -45,11 +54,7 @@ fr_status fr_cluster_check(const fr_study *study, fr_index node_count)
                                "one file\nadd --set solver.linear=petsc to share it",
                                fr_team_size())
                    : FR_OK;
-    const char *missing = missing_feature(study);
-    if (missing != NULL)
-        return FR_REFUSE("[solver] linear = petsc does not run %s\n"
-                         "use linear = auto in one process",
-                         missing);
+    FR_TRY(fr_cluster_check_features(study));
     if (fr_team_now() == NULL)
         return FR_REFUSE("[solver] linear = petsc runs only in the tool solve\nuse linear = auto");
     const fr_index unknowns = node_count * study->scan.dimension;

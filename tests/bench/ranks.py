@@ -55,6 +55,7 @@ class Model:
         for stage in ["img2tree", "tree2mesh", "assemble"]:
             output_of([tools / stage, "-q", "-o", self.folder / stage, *source])
             source = [self.folder / stage]
+        self.bytes = source[0].stat().st_size
         self.unknowns = int(re.search(rb'"unknowns": (\d+)', output_of([tools / "post", *source]))[1])
 
     def solve(self, ranks):
@@ -112,26 +113,27 @@ def verdict(met):
     return "met" if met else "MISSED"
 
 
-def speed(name, changes=None):
-    def row(tools):
-        model = Model(tools, name, changes)
-        native, one, two = (best_of(lambda: model.solve(ranks), 2, 10).seconds for ranks in [NATIVE, 1, 2])
-        return [f"native on one thread {native:.2f} s, one rank {one:.2f} s, two ranks {two:.2f} s, with mpirun",
-                f"one rank over native {one / native:.2f}, at most 1.5: {verdict(one <= 1.5 * native)}",
-                f"one rank over two {one / two:.2f}, at least 1.6: {verdict(one >= 1.6 * two)}"]
-    return row
+def speed(tools):
+    model = Model(tools, "cement-elastic")
+    native, one, two = (best_of(lambda: model.solve(ranks), 3, 10).seconds for ranks in [NATIVE, 1, 2])
+    return [f"native on one thread {native:.2f} s, one rank {one:.2f} s, two ranks {two:.2f} s, with mpirun",
+            f"one rank over native {one / native:.2f}, at most 1.5: {verdict(one <= 1.5 * native)}",
+            f"one rank over two {one / two:.2f}, at least 1.6: {verdict(one >= 1.6 * two)}"]
 
 
-def growth(name, changes=None):
+def growth(name, changes, counts):
     def row(tools):
         model = Model(tools, name, changes)
-        runs = {ranks: model.solve(ranks) for ranks in [1, 2, 4, 8]}
+        runs = {ranks: model.solve(ranks) for ranks in counts}
         shared, halo = r"share up to (\d+)", r"halo.* (\d+) points"
-        lines = [f"{ranks} ranks: {run.iterations()} iterations, {run.megabytes:.0f} MB on the largest; "
-                 f"{run.noted(shared):,} shared nodes, {run.noted(halo):,} points in the halo"
+        lines = [f"{ranks} ranks: {run.seconds:.1f} s, {run.iterations()} iterations, {run.megabytes:.0f} MB on the "
+                 f"largest; {run.noted(shared):,} shared nodes, {run.noted(halo):,} points in the halo"
                  for ranks, run in runs.items()]
         more, memory = runs[8].iterations() / runs[1].iterations(), runs[8].megabytes / runs[1].megabytes
-        return [f"{model.unknowns:,} unknowns", *lines,
+        growing = (runs[1].megabytes - runs[8].megabytes) * 8 / 7
+        return [f"{model.unknowns:,} unknowns, {len(runs[1].curve['step']) - 1} steps", *lines,
+                f"a rank takes {runs[1].megabytes - growing:.0f} MB, and {growing * 2**20 / model.unknowns:.0f} bytes "
+                f"for each of its unknowns; the model's file has {model.bytes / model.unknowns:.0f}",
                 f"iterations on 8 over 1 {more:.2f}, below 1.2: {verdict(more < 1.2)}",
                 f"memory on 8 over 1 {memory:.3f}, below 0.25: {verdict(memory < 0.25)}"]
     return row
@@ -142,10 +144,9 @@ ROWS = {
     "notched-block": ("the same", agreement("notched-block")),
     "bone": ("the same", agreement("bone")),
     "snap-back": ("the same, for a brittle notched block", agreement("notched-block", SNAP_BACK, snaps_back=True)),
-    "speed": ("the 128^3 cement scan, elastic", speed("cement-elastic")),
-    "damage-speed": ("its first steps with damage", speed("cement", DAMAGE)),
-    "growth": ("iterations and memory on 1 to 8 ranks, for that scan", growth("cement-elastic")),
-    "damage-growth": ("the same with damage", growth("cement", DAMAGE)),
+    "speed": ("the 128^3 cement scan, elastic", speed),
+    "growth": ("iterations and memory on 1 to 8 ranks, for that scan", growth("cement-elastic", {}, [1, 2, 4, 8])),
+    "damage": ("the same for its first steps with damage", growth("cement", DAMAGE, [1, 2, 8])),
 }
 
 

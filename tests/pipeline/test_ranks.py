@@ -88,7 +88,7 @@ def test_bar_snaps_back_on_ranks_of_which_most_cannot_damage():
 @needs_petsc
 def test_snap_back_under_forces_from_a_piped_mesh():
     dead = "[force dead]\nwhere = x=max\nfx = 0.5\nconstant = yes\n"
-    shell(f"{first_stage(BAR + PULLED + dead)} | tree2mesh | {on_ranks(3)} {PETSC} | cat > ranks.result")
+    shell(f"{first_stage(BAR + PULLED + dead)} | tree2mesh | {on_ranks(2)} {PETSC} | cat > ranks.result")
     check_snap_back(curve_of("ranks.result"), offset=0.5)
     assert sorted(path.name for path in Path().iterdir()) == ["case.ini", "ranks.result"]
 
@@ -96,15 +96,14 @@ def test_snap_back_under_forces_from_a_piped_mesh():
 @large
 @needs_petsc
 @pytest.mark.parametrize("ranks, case, settings", [
-    (3, CAVITY, ["load.to=0.0012", "nonlocal.boundary=local", "phase.solid.variation=0.1"]),
-    (4, NOTCHED, ["image.size=12 32", "nonlocal.radius=20"]),
-    (3, NOTCHED.replace("bell\nradius = 4", "gauss\nlength = 3"), ["image.size=48 40", "tree.max=4", "load.to=0.004"]),
-    (4, NOTCHED.replace("bell\nradius = 4", "gradient\nlength = 1.5"),
+    (2, CAVITY, ["load.to=0.001", "mesh.smooth=yes", "nonlocal.boundary=local", "phase.solid.variation=0.1"]),
+    (4, NOTCHED, ["image.size=12 32", "nonlocal.radius=20", "load.to=0.007"]),
+    (3, NOTCHED.replace("bell\nradius = 4", "gauss\nlength = 3"),
+     ["image.size=48 40", "tree.max=4", "model.points=gauss", "load.test=biaxial-xy", "load.to=0.004"]),
+    (3, NOTCHED.replace("bell\nradius = 4", "gradient\nlength = 1.5"),
      ["load.to=0.002", "phase.grip.young=3e4", "phase.grip.poisson=0.2", "shape.grip.box=y=0..15",
       "shape.grip.phase=grip"]),
-    (2, NOTCHED, ["model.points=gauss", "load.test=biaxial-xy", "load.to=0.002"]),
-    (3, CAVITY, ["mesh.smooth=yes", "load.to=0.001"]),
-], ids=["3D", "radius past the neighbours", "quadtree", "gradient", "biaxial", "smooth"])
+], ids=["smooth in 3D", "radius past the neighbours", "biaxial on a quadtree", "gradient"])
 def test_damage_as_in_one_process(ranks, case, settings):
     check_like_one_process(ranks, case, *STEPS, *settings)
     assert curve_of("ranks.result")["max_damage"][-1] > 0.1
@@ -124,7 +123,7 @@ def test_crack_along_the_seams_has_the_area_of_one_process():
 @needs_petsc
 def test_calibration_and_flaw_as_in_one_process():
     law = SOFTENING.replace("epsf = 4e-3", "fracture_energy = 0.004")
-    check_like_one_process(3, f"[image]\nsize = 15 3\npixel = 1\n[phase solid]\n{law}[nonlocal]\nweight = none\n",
+    check_like_one_process(2, f"[image]\nsize = 15 3\npixel = 1\n[phase solid]\n{law}[nonlocal]\nweight = none\n",
                            "load.test=tension-x", *STEPS)
 
 
@@ -134,7 +133,7 @@ def test_loads_and_probes_across_the_seams_of_an_octree():
     loads = """[force inner]\nwhere = z=8\nfx = 3\n[force edge]\nwhere = x=max y=max\nfz = 2
 [pressure top]\nwhere = y=6..16\np = 0.01\n[gravity]\ng = 0 -9810 0\n[probe top]\nwhere = y=max\nalong = y
 [probe corner]\nwhere = x=8 y=8 z=8\nalong = x\n[shape pore]\nsphere = 4 4 4 2.5\nphase = void\n"""
-    check_like_one_process(4, BLOCK.replace("[model]\nplane = stress\nthickness = 2\n", "") + HELD + loads,
+    check_like_one_process(3, BLOCK.replace("[model]\nplane = stress\nthickness = 2\n", "") + HELD + loads,
                            "image.size=16 16 16", "image.pixel=1", "phase.solid.density=2000", "load.to=1",
                            "solver.tolerance=1e-7")
 
@@ -142,7 +141,7 @@ def test_loads_and_probes_across_the_seams_of_an_octree():
 @large
 @needs_petsc
 def test_separate_pieces_each_get_their_pins():
-    check_like_one_process(4, BLOCK + "[shape gap]\nbox = y=1.5..2\nphase = void\n", "tree.max=1",
+    check_like_one_process(3, BLOCK + "[shape gap]\nbox = y=1.5..2\nphase = void\n", "tree.max=1",
                            "load.test=tension-x", "solver.tolerance=1e-8")
     assert curve_of("ranks.result")["force"][-1] == approx(1000 * 3.5 * 2 * 1e-3, rel=1e-6)
 
@@ -184,7 +183,7 @@ def test_signal_to_one_rank_loses_no_stored_step(kind):
 @needs_petsc
 def test_error_on_the_last_rank_ends_all_with_one_message():
     write_model(BLOCK + "[fix odd]\nwhere = x=max y=max\nux = 5\n", "tree.max=1", "load.test=tension-x")
-    check_one_message(solve_on(3, "-q in.model", status=1), "different values of ux")
+    check_one_message(solve_on(2, "-q in.model", status=1), "different values of ux")
 
 
 @large
@@ -225,23 +224,20 @@ def test_ranks_without_the_setting_are_refused():
     check_one_message(shell(f"{on_ranks(2)} -q -o ranks.result in.model", 1).stderr, "solver.linear=petsc")
 
 
-@large
-@needs_petsc
 @pytest.mark.parametrize("settings, words", [
     (["phase.solid.yield=5"], "plasticity"), (["mesh.element=nmm4"], "covers"), (["adapt.threshold=0.1"], "[adapt]"),
-    (["load.test=periodic"], "effective tensor"),
+    (["load.test=periodic"], "effective tensor"), (["model.strain=finite"], "finite strain"),
 ])
 def test_what_does_not_run_is_refused_by_name(settings, words):
     write_model(BLOCK, "load.test=tension-x", *settings)
-    check_one_message(shell(f"{alone()} {PETSC} -o ranks.result in.model", 1).stderr, words)
+    check_one_message(shell(f"solve {PETSC} -o ranks.result in.model", 1).stderr, words)
 
 
 @large
 @needs_petsc
-def test_mesh_written_by_hand_runs_on_one_rank_only():
+def test_mesh_written_by_hand_runs_on_one_rank():
     model = ROOT / "tests/samples/version-4-hand.model"
     assert summary(f"{alone()} {PETSC} {model}")["peak_force"] == approx(summary(f"solve {model}")["peak_force"], 1e-4)
-    check_one_message(solve_on(2, model, status=1), "written by hand")
 
 
 def alone():
@@ -257,7 +253,7 @@ def test_options_reach_petsc():
     assert json.loads(done.stdout)["peak_force"] == approx(1000 * 0.01 * 60 * 2, rel=1e-4)
     for words in ["type: fcg", "type: mg", "type: shell", "type: gamg", "type: jacobi", "not used the option -mistake"]:
         assert words in done.stderr
-    check_one_message(solve_on(2, "-q in.model", status=1, options="-pc_type unheard"), "unheard")
+    check_one_message(shell(f"{alone()} {PETSC} -q -o ranks.result in.model -- -pc_type unheard", 1).stderr, "unheard")
 
 
 @large

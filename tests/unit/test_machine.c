@@ -109,7 +109,7 @@ TEST(advised_bin_and_crop_fit)
     assert_null(strstr(fr_message(), "bin ="));
 }
 
-TEST(unknowns_beyond_the_indices_of_petsc_are_refused)
+TEST(ranks_refuse_what_they_cannot_count_or_share)
 {
     FR_OWNED(fr_study_free) fr_study study = {.scan.dimension = 3};
     fr_section *solver = NULL;
@@ -122,6 +122,16 @@ TEST(unknowns_beyond_the_indices_of_petsc_are_refused)
     assert_non_null(strstr(fr_message(), "2147483649 unknowns"));
     engine.most_unknowns = INT64_MAX;
     assert_ok(fr_cluster_check(&study, FR_ID_MAX));
+
+    fr_section *nonlocal = NULL;
+    study.scan.drawn = true;
+    assert_int_equal(fr_cluster_check(&study, 8), FR_BAD_INPUT);
+    assert_non_null(strstr(fr_message(), "written by hand"));
+    study.scan.drawn = false;
+    assert_ok(fr_settings_open(&study.settings, "nonlocal", "", &nonlocal));
+    assert_ok(fr_section_set(nonlocal, "voids", "block", false));
+    assert_int_equal(fr_cluster_check(&study, 8), FR_BAD_INPUT);
+    assert_non_null(strstr(fr_message(), "voids = block"));
     fr_team_enter(NULL);
 }
 
@@ -131,7 +141,7 @@ int main(void)
         cmocka_unit_test(version_2_takes_the_tightest_of_nested_groups),
         cmocka_unit_test(version_1_is_read_inside_a_container),
         cmocka_unit_test(advised_bin_and_crop_fit),
-        cmocka_unit_test(unknowns_beyond_the_indices_of_petsc_are_refused),
+        cmocka_unit_test(ranks_refuse_what_they_cannot_count_or_share),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

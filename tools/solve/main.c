@@ -68,8 +68,10 @@ static fr_status read_alone(fr_invocation *call)
     FR_TRY(fr_tool_open_input(call, FR_MESH, FR_RESULT));
     FR_TRY(fr_tool_read(call, call->reader.kind == FR_RESULT ? fr_document_change_course
                                                              : fr_document_change));
-    if (fr_settings_use_petsc(&call->document.study.settings))
+    if (fr_settings_use_petsc(&call->document.study.settings)) {
+        FR_TRY(fr_cluster_check_features(&call->document.study));
         return fr_ranks_start(&ranks, call, &interrupted);
+    }
     if (ranks.lone_tasks > 0 && !call->quiet)
         fr_tool_say(call,
                     "this is one of Slurm's %d tasks, and runs alone; to share one analysis add "
