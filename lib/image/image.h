@@ -1,9 +1,10 @@
-/* A scan in memory, in the narrowest type that holds its values exactly. */
+/* A scan, in the narrowest type that holds its values exactly. */
 #ifndef FR_IMAGE_IMAGE_H
 #define FR_IMAGE_IMAGE_H
 
 #include "case/study.h"
 #include "image/samples.h"
+#include "stream/paged.h"
 
 typedef enum {
     FR_GREY,
@@ -21,9 +22,10 @@ typedef struct {
     int dimension;
     fr_index size[FR_AXES];
     fr_sample_type storage; /* uint8, uint16, int16, float32 or float64 */
-    unsigned char *bytes;   /* owned; columns fastest, rows from the top. NaN is void */
+    fr_paged rows;          /* from the top, slice by slice. NaN is void */
+    bool on_disk;           /* so are the rows, and only one thread may read them */
     fr_span *mask;          /* owned; the columns that count in each row of a slice. NULL for all */
-    bool blank;             /* there is no file, and there are no bytes */
+    bool blank;             /* there is no file, and there are no rows */
     fr_sample_type stored;  /* in the file */
     fr_colouring colouring;
     double white;     /* the grey level that 0xffffff names */
@@ -43,8 +45,8 @@ static inline fr_index fr_image_pixels(const fr_image *image)
 }
 
 /* Reads, crops, filters, bins and masks as [image] says, or makes a blank one. Fills in the
- * study's scan. */
-fr_status fr_image_load(fr_image *image, fr_study *study);
+ * study's scan. A large image goes to disk, unless an `obstacle` names what needs it in memory. */
+fr_status fr_image_load(fr_image *image, const char *obstacle, fr_study *study);
 
 /* Rows count on through the slices. Pixels outside the mask come as NaN. */
 void fr_image_row(const fr_image *image, fr_index row, double *values);

@@ -1,5 +1,7 @@
 #include "image/input.h"
 
+#include "stream/scratch.h"
+
 #include <errno.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -13,14 +15,8 @@ static fr_status fail_read(const fr_input *input)
 
 static FILE *open_temporary(void)
 {
-    const char *folder = getenv("TMPDIR");
-    FR_OWNED(fr_text_free) fr_text path = {0};
-    fr_text_add(&path, "%s/fractree-XXXXXX", folder != NULL && folder[0] != '\0' ? folder : "/tmp");
-    const int descriptor = path.failed ? -1 : mkstemp(path.bytes);
-    if (descriptor < 0)
-        return NULL;
-    unlink(path.bytes);
-    return fdopen(descriptor, "w+b");
+    fr_scratch scratch = {0};
+    return fr_scratch_open(&scratch) == FR_OK ? scratch.file : NULL;
 }
 
 static fr_status adopt_copy(fr_input *input, FILE *copy)

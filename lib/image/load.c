@@ -28,7 +28,7 @@ static void record_file(fr_study *study, const fr_index size[FR_AXES], int orien
                            (int32_t)fr_max(orientation, 1)};
 }
 
-static fr_status make_blank(fr_image *image, fr_study *study, fr_index bin)
+static fr_status make_blank(fr_image *image, fr_study *study, fr_index bin, const char *obstacle)
 {
     const fr_section *section = fr_study_section(study, "image");
     if (fr_section_has(section, "crop"))
@@ -45,7 +45,7 @@ static fr_status make_blank(fr_image *image, fr_study *study, fr_index bin)
     record_file(study, image->size, 0);
     for (int axis = 0; axis < size.count; axis++)
         image->size[axis] /= bin;
-    return fr_image_check_memory(image, 0, 0, bin);
+    return fr_image_find_room(image, 0, 0, bin, obstacle);
 }
 
 /* Refuses a choice that the file does not have, and warns when none was made among several. */
@@ -205,14 +205,15 @@ static void report(const fr_reading *reading, const fr_source *source, const fr_
                            : "; the last columns, rows or slices fill no block and are dropped");
 }
 
-static fr_status read_scan(fr_image *image, fr_source *source, fr_index bin)
+static fr_status read_scan(fr_image *image, fr_source *source, fr_index bin, const char *obstacle)
 {
     const fr_section *section = source->section;
     fr_reading reading = {
         .colours = fr_section_choice(section, "colours", 0) == 1 ? FR_AS_BRIGHTNESS : FR_WHILE_GREY,
         .median = (fr_index)fr_section_number(section, "median", 0),
         .blur = fr_section_number(section, "blur", 0),
-        .bin = bin};
+        .bin = bin,
+        .obstacle = obstacle};
     if (reading.blur > MAX_BLUR || reading.median > MAX_MEDIAN)
         return FR_REFUSE("[image] blur and median are in pixels, and at most %d and %d\nlower them",
                          MAX_BLUR, MAX_MEDIAN);
@@ -228,7 +229,7 @@ static fr_status read_scan(fr_image *image, fr_source *source, fr_index bin)
     return FR_OK;
 }
 
-fr_status fr_image_load(fr_image *image, fr_study *study)
+fr_status fr_image_load(fr_image *image, const char *obstacle, fr_study *study)
 {
     const fr_section *section = fr_study_section(study, "image");
     const fr_index bin = (fr_index)fr_section_number(section, "bin", 1);
@@ -236,11 +237,12 @@ fr_status fr_image_load(fr_image *image, fr_study *study)
         return FR_REFUSE(
             "[image] needs either a file or the size of a blank image, and has neither");
     FR_OWNED(fr_source_close) fr_source source = {.study = study, .section = section};
-    FR_TRY(fr_section_has(section, "file") ? read_scan(image, &source, bin)
-                                           : make_blank(image, study, bin));
+    FR_TRY(fr_section_has(section, "file") ? read_scan(image, &source, bin, obstacle)
+                                           : make_blank(image, study, bin, obstacle));
     study->scan.dimension = image->dimension;
     for (int axis = 0; axis < FR_AXES; axis++)
         study->scan.size[axis] = (fr_coordinate)image->size[axis];
     FR_TRY(fr_spacing_settle(study, source.spacing, bin));
-    return fr_mask_apply(image, study);
+    FR_TRY(fr_mask_apply(image, study));
+    return fr_paged_status(&image->rows);
 }

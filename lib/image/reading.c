@@ -39,15 +39,25 @@ static fr_status count_row(void *context, const double *values)
     return fr_sink_take(stages->first_stage, values);
 }
 
-fr_status fr_image_check_memory(const fr_image *image, double pixel_bytes, double other_bytes,
-                                fr_index bin)
+fr_status fr_image_find_room(fr_image *image, double pixel_bytes, double other_bytes, fr_index bin,
+                             const char *obstacle)
 {
     const fr_coordinate size[FR_AXES] = {(fr_coordinate)image->size[0],
                                          (fr_coordinate)image->size[1],
                                          (fr_coordinate)image->size[2]};
-    return fr_machine_check_memory(
-        "the image", (double)fr_image_pixels(image) * (pixel_bytes + LATER_BYTES) + other_bytes,
-        image->dimension, size, bin);
+    const double bytes = (double)fr_image_pixels(image) * (pixel_bytes + LATER_BYTES);
+    /* Where the disk is too small as well, the advice is that for the memory. */
+    image->on_disk =
+        obstacle == NULL && bytes + other_bytes > fr_machine_budget() && bytes < fr_scratch_room();
+    const fr_status status =
+        fr_machine_check_memory("the image", image->on_disk ? other_bytes : bytes + other_bytes,
+                                image->dimension, size, bin);
+    if (status != FR_OK && obstacle != NULL)
+        fr_message_prefix("%s does not work in pieces", obstacle);
+    else if (status != FR_OK && !image->on_disk)
+        fr_message_prefix("TMPDIR has only %.3g GB free for work in pieces",
+                          fr_scratch_room() / 1e9);
+    return status;
 }
 
 /* Starts the storage at the narrowest that may do, and returns the bytes that it will likely take.
@@ -85,8 +95,8 @@ static fr_status start_chain(chain *stages, const fr_source *source)
     image->dimension = reading->dimension;
     bytes += reading->bin > 1 ? fr_binner_bytes(&stages->binner) : 0;
     const double copies = source->order[0] != 0 ? 2 : 1;
-    FR_TRY(fr_image_check_memory(image, copies * choose_storage(image, reading, &source->format),
-                                 bytes, reading->bin));
+    FR_TRY(fr_image_find_room(image, copies * choose_storage(image, reading, &source->format),
+                              bytes, reading->bin, reading->obstacle));
     stages->first_stage = (fr_sink){store_row, stages};
     if (reading->bin > 1)
         FR_TRY(fr_binner_start(&stages->binner, &stages->first_stage));

@@ -19,6 +19,7 @@ typedef struct {
     double blur;
     fr_index bin;
     fr_colour_reading colours;
+    const char *obstacle; /* as for fr_image_load */
     bool commonest;
     bool only_labels; /* stop at more values than labels have */
 
@@ -30,8 +31,9 @@ typedef struct {
 /* Returns FR_STOPPED when the pixels show that the image must be read another way. */
 fr_status fr_reading_run(fr_reading *reading, fr_source *source, fr_image *image);
 
-/* Refuses an image of this size if the work on it will not fit in memory. */
-fr_status fr_image_check_memory(const fr_image *image, double pixel_bytes, double other_bytes,
-                                fr_index bin);
+/* Decides whether an image of this size goes to disk, and refuses it if the work on it will still
+ * not fit in memory. */
+fr_status fr_image_find_room(fr_image *image, double pixel_bytes, double other_bytes, fr_index bin,
+                             const char *obstacle);
 
 #endif

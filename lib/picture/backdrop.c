@@ -22,7 +22,7 @@ static fr_status read_image(fr_backdrop *backdrop, const fr_study *study, const 
     FR_TRY(fr_section_set(section, "file", path, false));
     fr_image_free(&backdrop->image);
     backdrop->image = (fr_image){0};
-    FR_TRY(fr_image_load(&backdrop->image, &again));
+    FR_TRY(fr_image_load(&backdrop->image, NULL, &again));
     const fr_scan *scan = &study->scan;
     if (memcmp(again.scan.size, scan->size, sizeof scan->size) != 0)
         return FR_REFUSE("%s gives %d x %d x %d pixels, and the specimen has %d x %d x %d\n"

@@ -15,9 +15,12 @@ static void count_phases(fr_preview *preview)
 {
     const fr_phase_map *map = &preview->parts.map;
     const fr_index pixels = fr_phase_map_pixels(map);
-    for (fr_index first = 0, end = 0; first < pixels; first = end) {
-        end = fr_run_end(map->phases, first, pixels);
-        preview->shares[map->phases[first]] += (double)(end - first);
+    for (fr_index row = 0; row < map->size[1] * map->size[2]; row++) {
+        const fr_phase *phases = fr_phase_map_row(map, row);
+        for (fr_index first = 0, end = 0; first < map->size[0]; first = end) {
+            end = fr_run_end(phases, first, map->size[0]);
+            preview->shares[phases[first]] += (double)(end - first);
+        }
     }
     for (int phase = 0; phase <= FR_VOID; phase++)
         preview->shares[phase] /= (double)pixels;
@@ -153,10 +156,11 @@ static void write_specimen(FILE *file, const fr_preview *preview, const fr_scan 
 fr_status fr_preview_show(fr_study *study, FILE *report, const char *picture_path)
 {
     FR_OWNED(free_preview) fr_preview preview = {0};
-    FR_TRY(fr_segmentation_make(&preview.parts, study));
+    FR_TRY(fr_segmentation_make(&preview.parts, fr_segmentation_obstacle(study), study));
     FR_TRY(fr_census_take(&preview.census, &preview.parts.image));
     FR_TRY(fr_histogram_take(&preview.histogram, &preview.parts.image, &preview.census));
     count_phases(&preview);
+    FR_TRY(fr_segmentation_status(&preview.parts));
     if (picture_path != NULL)
         FR_TRY(fr_preview_draw(&preview, study, picture_path));
     write_size(report, &preview, &study->scan);

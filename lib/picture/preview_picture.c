@@ -65,8 +65,7 @@ static void draw_slices(const fr_canvas *canvas, const fr_preview *preview, cons
             wide = dots_alike(across, charts->width, map->size[0]);
             shade_value(canvas, preview, values[x]);
             fill(canvas, charts[0].left + across, TOP + down, wide, tall);
-            shade_phase(canvas, study,
-                        map->phases[fr_phase_map_index(map, x, map->size[1] - 1 - row, z)]);
+            shade_phase(canvas, study, fr_phase_map_at(map, x, map->size[1] - 1 - row, z));
             fill(canvas, charts[1].left + across, TOP + down, wide, tall);
         }
     }

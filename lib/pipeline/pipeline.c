@@ -6,6 +6,7 @@
 #include "case/doubts.h"
 #include "path/analysis.h"
 #include "pipeline/summary.h"
+#include "tree/tiles.h"
 #include "stream/output.h"
 
 #include <errno.h>
@@ -140,8 +141,9 @@ static fr_status run_stage(fr_pipeline *pipeline, fr_kind stage, bool first, fr_
         fr_section *opened = NULL;
         FR_TRY(fr_settings_open(&study->settings, "image", "", &opened));
         FR_TRY(fr_settings_merge(&study->settings, changes, FR_TREE));
-        FR_TRY(fr_tree_build(&document->tree, study));
-        return fr_tree_write(&document->tree, study, writer);
+        FR_OWNED(fr_tiles_free) fr_tiles tiles = {0};
+        FR_TRY(fr_tiles_build(&tiles, &document->tree, study));
+        return fr_tiles_write(&tiles, &document->tree, study, writer);
     }
     FR_TRY(document->kind == FR_RESULT ? fr_document_change_course(document, changes)
                                        : fr_document_change(document, changes));

@@ -24,10 +24,11 @@ static bool is_speck(const fr_box *piece, const fr_box *largest)
 static void surround(fr_body *body)
 {
     memset(body->box, 0, sizeof body->box);
-    for (fr_id piece = 0; piece < body->pieces.count; piece++)
+    for (fr_id piece = 0; piece < body->pieces.count; piece++) {
+        const fr_box box = fr_regions_box(&body->pieces, piece);
         for (int axis = 0; axis < FR_AXES && !body->is_speck[piece]; axis++)
-            fr_span_hold(&body->box[axis], body->pieces.boxes[piece].along[axis].first,
-                         body->pieces.boxes[piece].along[axis].end);
+            fr_span_hold(&body->box[axis], box.along[axis].first, box.along[axis].end);
+    }
 }
 
 static bool meets_frame(const fr_box *piece, const fr_phase_map *map)
@@ -42,25 +43,29 @@ static bool meets_frame(const fr_box *piece, const fr_phase_map *map)
 static void find_specks(fr_body *body, const fr_phase_map *map)
 {
     const fr_regions *pieces = &body->pieces;
-    const fr_box *largest = pieces->boxes;
-    for (fr_id piece = 0; piece < pieces->count; piece++)
-        largest = pieces->boxes[piece].pixels > largest->pixels ? &pieces->boxes[piece] : largest;
-    for (fr_id piece = 0; piece < pieces->count; piece++)
-        body->is_speck[piece] = is_speck(&pieces->boxes[piece], largest);
+    fr_box largest = {0};
+    for (fr_id piece = 0; piece < pieces->count; piece++) {
+        const fr_box box = fr_regions_box(pieces, piece);
+        largest = box.pixels > largest.pixels ? box : largest;
+    }
+    for (fr_id piece = 0; piece < pieces->count; piece++) {
+        const fr_box box = fr_regions_box(pieces, piece);
+        body->is_speck[piece] = is_speck(&box, &largest);
+    }
     surround(body);
     double fragments = 0;
     for (fr_id piece = 0; piece < pieces->count; piece++) {
-        const fr_box *box = &pieces->boxes[piece];
+        const fr_box box = fr_regions_box(pieces, piece);
         bool out = false;
         for (int axis = 0; axis < FR_AXES; axis++)
-            out |= box->along[axis].first < body->box[axis].first ||
-                   box->along[axis].end > body->box[axis].end;
+            out |= box.along[axis].first < body->box[axis].first ||
+                   box.along[axis].end > body->box[axis].end;
         body->outside += out;
-        if (out && box->pixels > fmax(2, DUST * largest->pixels))
-            fragments += box->pixels * (meets_frame(box, map) ? CUT_WEIGHT : 1);
+        if (out && box.pixels > fmax(2, DUST * largest.pixels))
+            fragments += box.pixels * (meets_frame(&box, map) ? CUT_WEIGHT : 1);
     }
     /* So many fragments are no dirt: the specimen goes on there, and does not hold together. */
-    if (fragments > 2 * SPECK * largest->pixels) {
+    if (fragments > 2 * SPECK * largest.pixels) {
         memset(body->is_speck, 0, (size_t)pieces->count * sizeof *body->is_speck);
         body->outside = 0;
         surround(body);
@@ -73,11 +78,12 @@ static void count_layers(fr_body *body, const fr_phase_map *map)
     for (fr_index row = 0; row < map->size[1] * map->size[2]; row++) {
         fr_index pixels = 0;
         for (fr_index i = pieces->row_start[row]; i < pieces->row_start[row + 1]; i++) {
-            if (body->is_speck[pieces->region_of[i]])
+            if (body->is_speck[fr_regions_of(pieces, i)])
                 continue;
-            body->layers[0][pieces->runs[i].first]++;
-            body->layers[0][pieces->runs[i].end]--;
-            pixels += fr_span_length(pieces->runs[i]);
+            const fr_span run = fr_regions_run(pieces, i);
+            body->layers[0][run.first]++;
+            body->layers[0][run.end]--;
+            pixels += fr_span_length(run);
         }
         body->layers[1][row % map->size[1]] += (double)pixels;
         body->layers[2][row / map->size[1]] += (double)pixels;

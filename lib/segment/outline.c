@@ -85,8 +85,8 @@ static void project(fr_outline *outline, const fr_body *body, const fr_phase_map
             const fr_index row = z * map->size[1] + y;
             fr_span seen = {0};
             for (fr_index i = pieces->row_start[row]; i < pieces->row_start[row + 1]; i++) {
-                const fr_span run = fr_span_overlap(pieces->runs[i], outline->box[0]);
-                if (!body->is_speck[pieces->region_of[i]] && run.first < run.end)
+                const fr_span run = fr_span_overlap(fr_regions_run(pieces, i), outline->box[0]);
+                if (!body->is_speck[fr_regions_of(pieces, i)] && run.first < run.end)
                     fr_span_hold(&seen, run.first, run.end);
             }
             if (seen.end == 0)
@@ -110,7 +110,7 @@ static void count_pixels(fr_outline *outline, const fr_regions *pieces, const fr
                 inside = fr_span_overlap(inside, fr_outline_row(outline, axis, y, z));
             pixels += fr_span_length(inside);
             for (fr_index i = pieces->row_start[row]; i < pieces->row_start[row + 1]; i++)
-                solid += fr_span_length(fr_span_overlap(inside, pieces->runs[i]));
+                solid += fr_span_length(fr_span_overlap(inside, fr_regions_run(pieces, i)));
         }
     }
     outline->pixels = (double)pixels;

@@ -144,11 +144,11 @@ static void look_up_row(fr_phase *phases, const fr_image *image, fr_index row,
                         const fr_phase *table)
 {
     const fr_index width = image->size[0];
-    const uint8_t *narrow = image->bytes + row * width;
-    const uint16_t *wide = (const uint16_t *)(const void *)image->bytes;
+    const uint8_t *narrow = fr_paged_get(&image->rows, row);
+    const uint16_t *wide = (const uint16_t *)(const void *)narrow;
     const bool is_narrow = image->storage.bits == 8;
     for (fr_index x = 0; x < width; x++)
-        phases[x] = table[is_narrow ? narrow[x] : wide[row * width + x]];
+        phases[x] = table[is_narrow ? narrow[x] : wide[x]];
 }
 
 static fr_status classify_pixels(fr_phase_map *map, const fr_image *image,
@@ -162,18 +162,18 @@ static fr_status classify_pixels(fr_phase_map *map, const fr_image *image,
     if (!image->blank && image->storage.bits <= 16)
         FR_TRY(tabulate(&table, image, classifier));
     for (fr_index row = 0; row < fr_image_rows(image); row++) {
-        const fr_index first =
-            fr_phase_map_index(map, 0, map->size[1] - 1 - row % map->size[1], row / map->size[1]);
-        double *values = map->greys != NULL ? map->greys + first : spare;
+        const fr_index upright = row + map->size[1] - 1 - 2 * (row % map->size[1]);
+        fr_phase *phases = fr_phase_map_edit(map, upright);
+        double *values = map->greys != NULL ? map->greys + upright * width : spare;
         const bool by_value = !image->blank && table == NULL;
         if (by_value || map->greys != NULL)
             fr_image_row(image, row, values);
         if (table != NULL)
-            look_up_row(map->phases + first, image, row, table);
+            look_up_row(phases, image, row, table);
         for (fr_index x = 0; by_value && x < width; x++)
-            map->phases[first + x] = fr_classify(classifier, values[x]);
+            phases[x] = fr_classify(classifier, values[x]);
     }
-    return FR_OK;
+    return fr_paged_status(&image->rows);
 }
 
 static void apply_mask(fr_phase_map *map)
@@ -185,14 +185,21 @@ static void apply_mask(fr_phase_map *map)
     }
 }
 
+fr_status fr_phase_map_start(fr_phase_map *map, bool on_disk)
+{
+    if (on_disk)
+        return fr_paged_start(&map->rows, map->size[1] * map->size[2], (size_t)map->size[0], true);
+    return FR_NEW(map->phases, fr_phase_map_pixels(map)) ? FR_OK : FR_NO_MEMORY;
+}
+
 fr_status fr_phase_map_build(fr_phase_map *map, const fr_image *image,
                              const fr_classifier *classifier, bool keep_greys, fr_study *study)
 {
     *map = (fr_phase_map){.size = {image->size[0], image->size[1], image->size[2]},
                           .whole = image->whole,
                           .mask = image->mask};
-    if (!FR_NEW(map->phases, fr_image_pixels(image)) ||
-        (keep_greys && !FR_NEW(map->greys, fr_image_pixels(image))))
+    FR_TRY(fr_phase_map_start(map, image->on_disk));
+    if (keep_greys && !FR_NEW(map->greys, fr_image_pixels(image)))
         return FR_NO_MEMORY;
     FR_TRY(classify_pixels(map, image, classifier));
     apply_mask(map);
@@ -204,7 +211,13 @@ fr_status fr_phase_map_build(fr_phase_map *map, const fr_image *image,
 
 void fr_phase_map_paint(fr_phase_map *map, fr_index first, fr_index count, fr_phase phase)
 {
-    memset(map->phases + first, phase, (size_t)count);
+    if (map->phases != NULL)
+        memset(map->phases + first, phase, (size_t)count);
+    for (fr_index done = 0, length = 0; map->phases == NULL && done < count; done += length) {
+        const fr_index x = (first + done) % map->size[0];
+        length = fr_min(count - done, map->size[0] - x);
+        memset(fr_phase_map_edit(map, (first + done) / map->size[0]) + x, phase, (size_t)length);
+    }
     for (fr_index i = 0; map->greys != NULL && i < count; i++)
         map->greys[first + i] = NAN;
 }
@@ -223,6 +236,7 @@ fr_phase fr_phase_named(const fr_study *study, const char *name)
 void fr_phase_map_free(fr_phase_map *map)
 {
     free(map->phases);
+    fr_paged_free(&map->rows);
     free(map->greys);
     *map = (fr_phase_map){0};
 }

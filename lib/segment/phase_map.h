@@ -6,7 +6,8 @@
 
 typedef struct {
     fr_index size[FR_AXES];
-    fr_phase *phases;       /* owned; x fastest, y up */
+    fr_phase *phases;       /* owned; x fastest, y up. NULL for a map on disk */
+    fr_paged rows;          /* of such a map, which only one thread may use */
     double *greys;          /* owned; likewise, or NULL if nothing needs them. NaN where painted */
     bool whole;             /* the file holds whole numbers */
     const fr_span *mask;    /* borrowed from the image */
@@ -54,6 +55,25 @@ static inline fr_index fr_phase_map_index(const fr_phase_map *map, fr_index x, f
 {
     return (z * map->size[1] + y) * map->size[0] + x;
 }
+
+/* Rows count on through the slices. These two serve a map on disk too; see FR_PAGED_PLACES. */
+static inline const fr_phase *fr_phase_map_row(const fr_phase_map *map, fr_index row)
+{
+    return map->phases != NULL ? map->phases + row * map->size[0] : fr_paged_get(&map->rows, row);
+}
+
+static inline fr_phase *fr_phase_map_edit(const fr_phase_map *map, fr_index row)
+{
+    return map->phases != NULL ? map->phases + row * map->size[0] : fr_paged_edit(&map->rows, row);
+}
+
+static inline fr_phase fr_phase_map_at(const fr_phase_map *map, fr_index x, fr_index y, fr_index z)
+{
+    return fr_phase_map_row(map, z * map->size[1] + y)[x];
+}
+
+/* Allocates the phases of a map whose size is set. */
+fr_status fr_phase_map_start(fr_phase_map *map, bool on_disk);
 
 void fr_phase_map_free(fr_phase_map *map);
 

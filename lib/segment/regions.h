@@ -9,15 +9,33 @@ typedef struct {
     fr_span along[FR_AXES];
 } fr_box;
 
-/* Owns its arrays. Zeroed is empty. */
+/* Owns its arrays, which lie on disk if they are large. Zeroed is empty. */
 typedef struct {
     fr_index *row_start; /* the first run of each row, and one more */
-    fr_span *runs;
+    fr_paged runs;
     fr_index run_count;
-    fr_id *region_of; /* each run */
-    fr_box *boxes;    /* around each region */
+    fr_paged region_of; /* each run */
+    fr_paged boxes;     /* around each region */
     fr_id count;
 } fr_regions;
+
+static inline fr_span fr_regions_run(const fr_regions *regions, fr_index run)
+{
+    return *(const fr_span *)fr_paged_get(&regions->runs, run);
+}
+
+static inline fr_id fr_regions_of(const fr_regions *regions, fr_index run)
+{
+    return *(const fr_id *)fr_paged_get(&regions->region_of, run);
+}
+
+static inline fr_box fr_regions_box(const fr_regions *regions, fr_id region)
+{
+    return *(const fr_box *)fr_paged_get(&regions->boxes, region);
+}
+
+/* Tells of any fault of the disk. */
+fr_status fr_regions_status(const fr_regions *regions);
 
 /* Either the pieces of solid, or the regions of each phase and of void. */
 fr_status fr_regions_find(fr_regions *regions, const fr_phase_map *map, bool by_phase,

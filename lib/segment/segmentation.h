@@ -27,8 +27,14 @@ typedef struct {
 void fr_level_blocks(fr_phase_map *map, fr_index side, const fr_classifier *greys, bool only_solid);
 
 /* Reads the image, completes the case, segments, and measures the specimen. With [adapt] or smooth
- * = yes it leaves [tree] min to the caller. */
-fr_status fr_segmentation_make(fr_segmentation *parts, fr_study *study);
+ * = yes it leaves [tree] min to the caller. `obstacle` is as for fr_image_load. */
+fr_status fr_segmentation_make(fr_segmentation *parts, const char *obstacle, fr_study *study);
+
+/* Tells of any fault of the disk, if its parts lie there. */
+fr_status fr_segmentation_status(const fr_segmentation *parts);
+
+/* The setting that needs all pixels and cells in memory, or NULL. */
+const char *fr_segmentation_obstacle(const fr_study *study);
 
 void fr_segmentation_free(fr_segmentation *parts);
 

@@ -167,8 +167,7 @@ static fr_status fill_part(brush *state, const fr_part *part)
             for (fr_index x = 0; x < size[0]; x++) {
                 if (depths[x] <= 0)
                     continue;
-                changes |=
-                    state->map->phases[fr_phase_map_index(state->map, x, y, z)] != state->phase;
+                changes |= fr_phase_map_at(state->map, x, y, z) != state->phase;
                 paint_pixel(state, x, y, z);
             }
         }

@@ -164,6 +164,7 @@ static fr_status prepare_ends(fr_span box[FR_AXES], fr_body *body, fr_phase_map 
             "[fix] and a [move] on whole opposite faces, such as z=min and z=max");
     FR_TRY(choose_gauge(&box[axis], body, axis, study));
     FR_TRY(fr_outline_find(&outline, body, map, box));
+    FR_TRY(fr_regions_status(&body->pieces));
     const bool platens = fr_specimen_has_platens(study);
     paint_ends(map, &outline, body->box[axis], axis,
                platens ? fr_phase_named(study, FR_PLATEN) : FR_VOID);
@@ -185,11 +186,11 @@ static void measure(fr_specimen *specimen, const fr_body *body, const fr_outline
     *specimen = (fr_specimen){
         .pixels = outline->pixels, .solid = outline->solid, .specks = (double)body->outside};
     for (fr_id piece = 0; piece < body->pieces.count; piece++) {
-        const fr_box *box = &body->pieces.boxes[piece];
-        specimen->all_solid += box->pixels;
+        const fr_box box = fr_regions_box(&body->pieces, piece);
+        specimen->all_solid += box.pixels;
         for (int axis = 0; axis < FR_AXES; axis++)
-            specimen->paths[axis] += box->along[axis].first <= body->box[axis].first &&
-                                     box->along[axis].end >= body->box[axis].end;
+            specimen->paths[axis] += box.along[axis].first <= body->box[axis].first &&
+                                     box.along[axis].end >= body->box[axis].end;
     }
     for (int axis = 0; axis < FR_AXES; axis++) {
         specimen->section[axis] = fr_outline_section(outline, axis);
@@ -218,6 +219,7 @@ fr_status fr_specimen_prepare(fr_phase_map *map, fr_study *study)
         return FR_OK;
     FR_TRY(fr_outline_find(&outline, &body, map, box));
     measure(&scan->specimen, &body, &outline);
+    FR_TRY(fr_regions_status(&body.pieces));
     FR_OWNED(fr_text_free) fr_text spans = {0};
     for (int axis = 0; axis < scan->dimension; axis++)
         fr_text_add(&spans, " %c=%g..%g", fr_axis_name(axis),

@@ -34,7 +34,7 @@ static double grey_at(const fr_image *image, const fr_coordinate pixel[FR_AXES],
     at[along] = fr_max(fr_min(at[along] + steps, image->size[along] - 1), 0);
     const fr_index row = at[2] * image->size[1] + image->size[1] - 1 - at[1];
     double value = 0;
-    fr_samples_read(&value, 1, image->bytes, row * image->size[0] + at[0], 1, image->storage);
+    fr_samples_read(&value, 1, fr_paged_get(&image->rows, row), at[0], 1, image->storage);
     return value;
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/machine.h"
 #include "base/memory.h"
+#include "base/sets.h"
 
 #include <math.h>
 #include <string.h>
@@ -133,6 +134,10 @@ fr_id fr_paged_sets_root(const fr_paged *parents, fr_id member)
 
 void fr_paged_sets_join(const fr_paged *parents, fr_id first, fr_id second)
 {
+    if (parents->pager == NULL) {
+        fr_sets_join((fr_id *)(void *)parents->items, first, second);
+        return;
+    }
     first = fr_paged_sets_root(parents, first);
     second = fr_paged_sets_root(parents, second);
     if (first != second)

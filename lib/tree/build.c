@@ -76,18 +76,21 @@ static fr_status keep_greys(fr_tree *tree, const fr_phase_map *map, const fr_stu
     return FR_OK;
 }
 
-static void report(const fr_tree *tree, fr_study *study)
+static void report(const fr_tree *tree, const fr_tiles *tiles, fr_study *study)
 {
     const fr_scan *scan = &study->scan;
     double volumes[FR_MAX_PHASES] = {0};
     fr_tree_volumes(tree, scan, volumes);
+    if (tiles != NULL)
+        fr_tree_tally_volumes(&tiles->tally, NULL, scan, volumes);
     FR_OWNED(fr_text_free) fr_text text = {0};
     double whole = fr_scan_pixel_volume(scan);
     for (int axis = 0; axis < scan->dimension; axis++) {
         fr_text_add(&text, "%s%d", axis > 0 ? " x " : "", scan->size[axis]);
         whole *= scan->size[axis];
     }
-    fr_text_add(&text, " pixels in %ld cells", (long)tree->count);
+    fr_text_add(&text, " pixels in %ld cells",
+                (long)(tree->count + (tiles != NULL ? tiles->tally.cells : 0)));
     const double *volume = volumes;
     FR_EACH_SECTION (phase, &study->settings, "phase") {
         if (*volume == 0 && !fr_detail_has_phase(study, (int)(volume - volumes)))
@@ -116,13 +119,12 @@ static void measure_again(const fr_tree *tree, fr_scan *scan)
     scan->specimen.all_solid = fr_tree_measure(tree, scan);
 }
 
-static fr_status build(fr_tree *tree, fr_segmentation *parts, fr_study *study)
+static fr_status build(fr_tree *tree, fr_tiles *tiles, fr_segmentation *parts, fr_study *study)
 {
     FR_OWNED(fr_places_free) fr_places places = {0};
     if (fr_study_is_smooth(study))
         FR_TRY(fr_surface_find(&tree->surface, parts, study));
-    free(parts->image.bytes);
-    parts->image.bytes = NULL;
+    fr_paged_free(&parts->image.rows);
 
     const fr_section *section = fr_study_section(study, "tree");
     fr_scan *scan = &study->scan;
@@ -146,7 +148,7 @@ static fr_status build(fr_tree *tree, fr_segmentation *parts, fr_study *study)
         FR_TRY(fr_detail_keep(study, &parts->map));
     if (rules.keeps_void && smallest > 1)
         fr_level_blocks(&parts->map, (fr_index)smallest, NULL, true);
-    FR_TRY(fr_pyramid_merge(tree, &parts->map, &rules, study));
+    FR_TRY(fr_pyramid_merge(tree, tiles, &parts->map, &rules, study));
     FR_TRY(keep_greys(tree, &parts->map, study));
     if (rules.keeps_void)
         fr_detail_label(tree, study);
@@ -159,17 +161,32 @@ static fr_status build(fr_tree *tree, fr_segmentation *parts, fr_study *study)
     }
     if (tree->surface.step > 0)
         measure_again(tree, scan);
-    report(tree, study);
+    report(tree, tiles, study);
     return FR_OK;
 }
 
-fr_status fr_tree_build(fr_tree *tree, fr_study *study)
+static fr_status segment_and_build(fr_tree *tree, fr_tiles *tiles, const char *obstacle,
+                                   fr_study *study)
 {
     FR_OWNED(fr_segmentation_free) fr_segmentation parts = {0};
     if (fr_study_is_smooth(study))
         FR_TRY(fr_smooth_check(study));
-    FR_TRY(fr_segmentation_make(&parts, study));
-    return build(tree, &parts, study);
+    FR_TRY(fr_segmentation_make(&parts, obstacle, study));
+    const fr_status status = build(tree, obstacle == NULL ? tiles : NULL, &parts, study);
+    if (status == FR_NO_MEMORY && obstacle != NULL)
+        fr_message_prefix("%s does not work in pieces", obstacle);
+    return status;
+}
+
+fr_status fr_tiles_build(fr_tiles *tiles, fr_tree *tree, fr_study *study)
+{
+    return segment_and_build(tree, tiles, fr_segmentation_obstacle(study), study);
+}
+
+fr_status fr_tree_build(fr_tree *tree, fr_study *study)
+{
+    const char *obstacle = fr_segmentation_obstacle(study);
+    return segment_and_build(tree, NULL, obstacle != NULL ? obstacle : "this tree", study);
 }
 
 static fr_status paint_cells(fr_phase_map *map, const fr_tree *tree, const fr_study *study)
@@ -209,5 +226,5 @@ fr_status fr_tree_smooth(fr_tree *smooth, const fr_tree *tree, fr_study *study)
         "for surfaces from grey values and shapes, give it to img2tree");
     FR_OWNED(fr_segmentation_free) fr_segmentation parts = {.image.blank = true};
     FR_TRY(paint_cells(&parts.map, tree, study));
-    return build(smooth, &parts, study);
+    return build(smooth, NULL, &parts, study);
 }

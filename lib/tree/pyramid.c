@@ -1,5 +1,6 @@
 #include "tree/pyramid.h"
 
+#include "base/machine.h"
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "segment/segmentation.h"
@@ -13,6 +14,9 @@ enum { SPLIT = FR_VOID - 1 };
 /* Of the smallest cells, along a smooth surface. With one, its peak stress comes out 2% lower. */
 enum { FINE_LAYERS = 4 };
 
+/* Above a map on disk, a layer stays in memory if it takes at most this share of the budget. */
+enum { LAYER_SHARE = 8 };
+
 /* All NaN for painted or transparent pixels, which have only a phase. */
 typedef struct {
     double least;
@@ -21,8 +25,7 @@ typedef struct {
 } grey_spread;
 
 typedef struct {
-    fr_index size[FR_AXES];
-    fr_phase *states;
+    fr_phase_map states;
     grey_spread *greys;
 } layer;
 
@@ -31,21 +34,30 @@ typedef struct {
     const fr_merge_rules *rules;
     fr_phase *nothing;              /* a row of void */
     layer layers[FR_MAX_LEVEL + 1]; /* the first borrows the map's phases */
+    int top;
 } pyramid;
 
 /* FR_NONE outside the image. */
 static fr_index box_index(const layer *boxes, const fr_index box[FR_AXES])
 {
     for (int axis = 0; axis < FR_AXES; axis++)
-        if (box[axis] < 0 || box[axis] >= boxes->size[axis])
+        if (box[axis] < 0 || box[axis] >= boxes->states.size[axis])
             return FR_NONE;
-    return (box[2] * boxes->size[1] + box[1]) * boxes->size[0] + box[0];
+    return (box[2] * boxes->states.size[1] + box[1]) * boxes->states.size[0] + box[0];
+}
+
+/* NULL outside the image. */
+FR_INLINE const fr_phase *row_at(const layer *boxes, fr_index y, fr_index z)
+{
+    const fr_index *size = boxes->states.size;
+    return y < 0 || y >= size[1] || z < 0 || z >= size[2]
+               ? NULL
+               : fr_phase_map_row(&boxes->states, z * size[1] + y);
 }
 
 static fr_phase state_at(const layer *boxes, const fr_index box[FR_AXES])
 {
-    const fr_index index = box_index(boxes, box);
-    return index == FR_NONE ? FR_VOID : boxes->states[index];
+    return box_index(boxes, box) == FR_NONE ? FR_VOID : row_at(boxes, box[1], box[2])[box[0]];
 }
 
 static void child_of(const fr_index box[FR_AXES], int which, fr_index child[FR_AXES])
@@ -60,10 +72,9 @@ static void rows_below(const pyramid *all, int level, fr_index y, fr_index z,
 {
     const layer *below = &all->layers[level - 1];
     for (int which = 0; which < 4; which++) {
-        const fr_index first[FR_AXES] = {0, 2 * y + which % 2,
-                                         all->rules->dimension == 3 ? 2 * z + which / 2 : 0};
-        const fr_index index = box_index(below, first);
-        rows[which] = index == FR_NONE ? all->nothing : below->states + index;
+        const fr_phase *row =
+            row_at(below, 2 * y + which % 2, all->rules->dimension == 3 ? 2 * z + which / 2 : 0);
+        rows[which] = row != NULL ? row : all->nothing;
     }
 }
 
@@ -145,12 +156,10 @@ static surroundings rows_around(const pyramid *all, int level, fr_index y, fr_in
     surroundings near = {0};
     for (int deep = -depth; level > 1 && deep <= 2 * depth; deep++) {
         for (int up = -1; up <= 2; up++) {
-            const fr_index index =
-                box_index(below, (const fr_index[]){0, 2 * y + up, 2 * z + deep});
-            if (index == FR_NONE ||
-                memchr(below->states + index, SPLIT, (size_t)below->size[0]) == NULL)
+            const fr_phase *row = row_at(below, 2 * y + up, 2 * z + deep);
+            if (row == NULL || memchr(row, SPLIT, (size_t)below->states.size[0]) == NULL)
                 continue;
-            near.rows[near.count] = below->states + index;
+            near.rows[near.count] = row;
             near.reach[near.count++] =
                 (up < 0 || up > 1) + (deep < 0 || deep > 1) + 1 < all->rules->dimension;
         }
@@ -206,17 +215,18 @@ static bool is_cut(const pyramid *all, int level, const fr_index box[FR_AXES])
 static void merge_row(const pyramid *all, int level, fr_index y, fr_index z)
 {
     const layer *boxes = &all->layers[level];
-    const fr_index width = all->layers[level - 1].size[0];
+    const fr_index width = all->layers[level - 1].states.size[0];
     const fr_index first = box_index(boxes, (const fr_index[]){0, y, z});
+    fr_phase *states = fr_phase_map_edit(&boxes->states, z * boxes->states.size[1] + y);
     const fr_phase *rows[4];
     rows_below(all, level, y, z, rows);
-    find_common(boxes->states + first, rows, width);
+    find_common(states, rows, width);
     const surroundings near = rows_around(all, level, y, z);
     const bool placed = 1 << level > all->rules->surface->step &&
                         (all->rules->fine_frame || meets_places(all, level, y, z));
-    for (fr_index x = 0; x < boxes->size[0]; x++) {
+    for (fr_index x = 0; x < boxes->states.size[0]; x++) {
         const fr_index box[FR_AXES] = {x, y, z};
-        const fr_phase common = boxes->states[first + x];
+        const fr_phase common = states[x];
         const fr_phase phase = all->rules->greys == NULL ? common
                                                          : phase_by_grey(all, level, box, common,
                                                                          &boxes->greys[first + x]);
@@ -225,7 +235,7 @@ static void merge_row(const pyramid *all, int level, fr_index y, fr_index z)
             continue;
         const bool leaf = phase != SPLIT && level <= all->rules->top_level[phase] &&
                           !borders_finer(&near, x, width) && !(placed && is_cut(all, level, box));
-        boxes->states[first + x] = leaf ? phase : SPLIT;
+        states[x] = leaf ? phase : SPLIT;
     }
 }
 
@@ -241,11 +251,11 @@ static void split_at_surface(const pyramid *all, int level)
         for (int axis = 0; axis < FR_AXES; axis++) {
             near.first[axis] = fr_max(surface->points[node][axis] - margin, 0) >> level;
             near.end[axis] = fr_min(((surface->points[node][axis] + margin - 1) >> level) + 1,
-                                    boxes->size[axis]);
+                                    boxes->states.size[axis]);
         }
         FR_EACH_PIXEL(&near)
         {
-            fr_phase *state = &boxes->states[(z * boxes->size[1] + y) * boxes->size[0] + x];
+            fr_phase *state = fr_phase_map_edit(&boxes->states, z * boxes->states.size[1] + y) + x;
             *state = *state == FR_VOID ? FR_VOID : SPLIT;
         }
     }
@@ -255,14 +265,16 @@ static fr_status add_layer(pyramid *all, int level)
 {
     layer *boxes = &all->layers[level];
     for (int axis = 0; axis < FR_AXES; axis++)
-        boxes->size[axis] = (all->layers[level - 1].size[axis] + 1) / 2;
-    const fr_index count = boxes->size[0] * boxes->size[1] * boxes->size[2];
-    if (!FR_NEW(boxes->states, count) ||
-        (all->rules->greys != NULL && !FR_NEW(boxes->greys, count)))
+        boxes->states.size[axis] = (all->layers[level - 1].states.size[axis] + 1) / 2;
+    const fr_index count = fr_phase_map_pixels(&boxes->states);
+    const bool from_disk = all->layers[level - 1].states.phases == NULL;
+    FR_TRY(fr_phase_map_start(&boxes->states,
+                              from_disk && (double)count > fr_machine_budget() / LAYER_SHARE));
+    if (all->rules->greys != NULL && !FR_NEW(boxes->greys, count))
         return FR_NO_MEMORY;
-#pragma omp parallel for collapse(2)
-    for (fr_index z = 0; z < boxes->size[2]; z++)
-        for (fr_index y = 0; y < boxes->size[1]; y++)
+#pragma omp parallel for collapse(2) if (!from_disk)
+    for (fr_index z = 0; z < boxes->states.size[2]; z++)
+        for (fr_index y = 0; y < boxes->states.size[1]; y++)
             merge_row(all, level, y, z);
     if (1 << level == 2 * all->rules->surface->step && level <= all->rules->top_level[FR_VOID])
         split_at_surface(all, level);
@@ -275,7 +287,7 @@ static void list_leaves(fr_tree *tree, const pyramid *all, int level, const fr_i
     const int dimension = fr_axes(all->rules->dimension);
     const fr_phase *rows[4];
     rows_below(all, level, box[1], box[2], rows);
-    const bool halved = 2 * box[0] + 1 == all->layers[level - 1].size[0];
+    const bool halved = 2 * box[0] + 1 == all->layers[level - 1].states.size[0];
     fr_tree list = *tree;
 #pragma GCC unroll 8
     for (int which = 0; which < 8; which++) {
@@ -299,43 +311,72 @@ static void list_leaves(fr_tree *tree, const pyramid *all, int level, const fr_i
     tree->count = list.count;
 }
 
-static fr_status merge(fr_tree *tree, pyramid *all, const fr_study *study)
+/* A leaf that is no smaller than a tile belongs to the tile in its lowest corner. */
+static void list_tile(void *context, fr_tree *tree, int level, const fr_index tile[FR_AXES])
 {
-    const fr_index *size = all->map->size;
+    const pyramid *all = context;
+    for (int above = all->top; above >= level; above--) {
+        const int up = above - level;
+        const fr_phase state = state_at(
+            &all->layers[above], (const fr_index[]){tile[0] >> up, tile[1] >> up, tile[2] >> up});
+        if (state == SPLIT)
+            continue;
+        for (int axis = 0; axis < fr_axes(all->rules->dimension); axis++)
+            tree->corners[axis] = (fr_coordinate)(tile[axis] << level);
+        tree->levels[0] = (uint8_t)above;
+        tree->phases[0] = state;
+        tree->count = state != FR_VOID && ((tile[0] | tile[1] | tile[2]) & ((1 << up) - 1)) == 0;
+        return;
+    }
+    list_leaves(tree, all, level, tile);
+}
+
+static fr_status list_all(fr_tree *tree, fr_tiles *tiles, pyramid *all, const fr_study *study)
+{
     const int dimension = all->rules->dimension;
     const fr_index root[FR_AXES] = {0};
-    if (!FR_NEW(all->nothing, size[0]))
-        return FR_NO_MEMORY;
-    memset(all->nothing, FR_VOID, (size_t)size[0]);
-    int top = 0;
-    while ((fr_index)1 << top < fr_max(fr_max(size[0], size[1]), size[2]))
-        FR_TRY(add_layer(all, ++top));
-    /* The top box is the first child of one more. */
-    list_leaves(tree, all, top + 1, root);
-    if (tree->count > FR_ID_MAX)
-        return FR_REFUSE("the tree would have %ld cells, and can have %d\n"
-                         "make the specimen smaller with [image] crop or bin",
-                         (long)tree->count, FR_ID_MAX);
     const bool greys = all->map->greys != NULL;
-    FR_TRY(fr_study_check_memory(study, "the tree",
-                                 (double)tree->count * (4 * dimension + 2 + 4 * greys) +
-                                     (double)fr_phase_map_pixels(all->map) * (greys ? 16 : 1.4)));
+    /* The top box is the first child of one more. */
+    if (all->map->phases != NULL)
+        list_leaves(tree, all, all->top + 1, root);
+    FR_TRY(fr_tree_check_count(tree->count));
+    const double bytes = (double)tree->count * (4 * dimension + 2 + 4 * greys) +
+                         (double)fr_phase_map_pixels(all->map) * (greys ? 16 : 1.4);
+    if (all->map->phases == NULL ||
+        (tiles != NULL && fr_scratch_is_needed(bytes, fr_machine_budget()))) {
+        tree->count = 0;
+        return fr_tiles_gather(tiles, &study->scan, all->top, list_tile, all);
+    }
+    FR_TRY(fr_study_check_memory(study, "the tree", bytes));
     if (!FR_NEW(tree->corners, (tree->count + 1) * dimension) ||
         !FR_NEW(tree->levels, tree->count + 1) || !FR_NEW(tree->phases, tree->count + 1))
         return FR_NO_MEMORY;
     tree->count = 0;
-    list_leaves(tree, all, top + 1, root);
+    list_leaves(tree, all, all->top + 1, root);
     return FR_OK;
 }
 
-fr_status fr_pyramid_merge(fr_tree *tree, const fr_phase_map *map, const fr_merge_rules *rules,
-                           const fr_study *study)
+static fr_status merge(fr_tree *tree, fr_tiles *tiles, pyramid *all, const fr_study *study)
 {
-    pyramid all = {.map = map, .rules = rules, .layers[0].states = map->phases};
-    memcpy(all.layers[0].size, map->size, sizeof map->size);
-    const fr_status status = merge(tree, &all, study);
+    const fr_index *size = all->map->size;
+    if (!FR_NEW(all->nothing, size[0]))
+        return FR_NO_MEMORY;
+    memset(all->nothing, FR_VOID, (size_t)size[0]);
+    while ((fr_index)1 << all->top < fr_max(fr_max(size[0], size[1]), size[2]))
+        FR_TRY(add_layer(all, ++all->top));
+    FR_TRY(list_all(tree, tiles, all, study));
+    for (int level = 0; level <= all->top; level++)
+        FR_TRY(fr_paged_status(&all->layers[level].states.rows));
+    return FR_OK;
+}
+
+fr_status fr_pyramid_merge(fr_tree *tree, fr_tiles *tiles, const fr_phase_map *map,
+                           const fr_merge_rules *rules, const fr_study *study)
+{
+    pyramid all = {.map = map, .rules = rules, .layers[0].states = *map};
+    const fr_status status = merge(tree, tiles, &all, study);
     for (int level = 1; level <= FR_MAX_LEVEL; level++) {
-        free(all.layers[level].states);
+        fr_phase_map_free(&all.layers[level].states);
         free(all.layers[level].greys);
     }
     free(all.nothing);

@@ -5,7 +5,7 @@
 
 #include "case/places.h"
 #include "segment/phase_map.h"
-#include "tree/tree.h"
+#include "tree/tiles.h"
 
 typedef struct {
     int dimension;
@@ -18,8 +18,9 @@ typedef struct {
     bool fine_frame;            /* so are those in the image's faces, which then match each other */
 } fr_merge_rules;
 
-/* The leaves come in Morton order. */
-fr_status fr_pyramid_merge(fr_tree *tree, const fr_phase_map *map, const fr_merge_rules *rules,
-                           const fr_study *study);
+/* The leaves come in Morton order. If they or the map are large, they go to `tiles` in place of the
+ * tree. That may be NULL for a map in memory. */
+fr_status fr_pyramid_merge(fr_tree *tree, fr_tiles *tiles, const fr_phase_map *map,
+                           const fr_merge_rules *rules, const fr_study *study);
 
 #endif

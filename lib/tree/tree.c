@@ -57,15 +57,29 @@ void fr_tree_tally_settle(const fr_tree_tally *tally, fr_scan *scan)
     }
 }
 
+void fr_tree_tally_volumes(const fr_tree_tally *tally, const double *excess, const fr_scan *scan,
+                           double volumes[FR_MAX_PHASES])
+{
+    for (int phase = 0; phase < FR_MAX_PHASES; phase++)
+        volumes[phase] += ((double)tally->pixels[phase] + (excess != NULL ? excess[phase] : 0)) *
+                          fr_scan_pixel_volume(scan);
+}
+
 void fr_tree_volumes(const fr_tree *tree, const fr_scan *scan, double volumes[FR_MAX_PHASES])
 {
-    const double *excess = tree->surface.excess;
-    uint64_t pixels[FR_MAX_PHASES] = {0};
+    fr_tree_tally tally = {0};
     for (fr_index cell = 0; cell < tree->count; cell++)
-        pixels[tree->phases[cell]] += (uint64_t)1 << (tree->levels[cell] * scan->dimension);
-    for (int phase = 0; phase < FR_MAX_PHASES; phase++)
-        volumes[phase] += ((double)pixels[phase] + (excess != NULL ? excess[phase] : 0)) *
-                          fr_scan_pixel_volume(scan);
+        tally.pixels[tree->phases[cell]] += (uint64_t)1 << (tree->levels[cell] * scan->dimension);
+    fr_tree_tally_volumes(&tally, tree->surface.excess, scan, volumes);
+}
+
+fr_status fr_tree_check_count(fr_index cells)
+{
+    if (cells <= FR_ID_MAX)
+        return FR_OK;
+    return FR_REFUSE("the tree would have %ld cells, and can have %d\n"
+                     "make the specimen smaller with [image] crop or bin",
+                     (long)cells, FR_ID_MAX);
 }
 
 static bool lies_on_lattice(const fr_tree *tree, const fr_scan *scan, fr_index cell)

@@ -25,6 +25,9 @@ static inline void fr_tree_corner(const fr_tree *tree, int dimension, fr_index c
 /* Reads the image that the settings name, completes the case, and builds the tree. */
 fr_status fr_tree_build(fr_tree *tree, fr_study *study);
 
+/* Refuses more cells than can be numbered. */
+fr_status fr_tree_check_count(fr_index cells);
+
 /* The same for a smooth mesh, from a tree that was built without that in mind. */
 fr_status fr_tree_smooth(fr_tree *smooth, const fr_tree *tree, fr_study *study);
 
@@ -47,7 +50,9 @@ double fr_tree_tally_measure(const fr_tree_tally *tally, fr_scan *scan);
  * removed cells. */
 void fr_tree_tally_settle(const fr_tree_tally *tally, fr_scan *scan);
 
-/* Adds each phase's volume, or area in 2D. */
+/* These add each phase's volume, or area in 2D. `excess` is a surface's, or NULL. */
+void fr_tree_tally_volumes(const fr_tree_tally *tally, const double *excess, const fr_scan *scan,
+                           double volumes[FR_MAX_PHASES]);
 void fr_tree_volumes(const fr_tree *tree, const fr_scan *scan, double volumes[FR_MAX_PHASES]);
 
 /* Checks each cell. Overlap and balance are checked by fr_tree_index_build. */

@@ -146,6 +146,7 @@ def test_advised_bin_fits(before, side, work):
 
 
 @large
-def test_noise_that_will_not_fit_is_refused_before_it_is_traced():
-    np.save("scan.npy", np.random.default_rng(1).integers(0, 2, (200, 200, 200), "u1"))
-    assert "the segmentation needs about" in shell("ulimit -d 40000; img2tree scan.npy -o out", 1).stderr
+def test_noise_whose_runs_outgrow_the_memory():
+    pixels = np.random.default_rng(1).integers(0, 2, (140, 140, 140), "u1")
+    np.save("scan.npy", pixels)
+    assert summary("(ulimit -d 16000; img2tree scan.npy)")["phases"] == {"matrix": pixels.sum()}

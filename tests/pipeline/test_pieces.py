@@ -56,6 +56,44 @@ def test_mesh_and_model(pixels, settings):
     same_in_pieces("assemble", "scan.mesh", "scan.model")
 
 
+GREY = "[image]\nfile = scan.tif\npixel = 1\n"
+HOLE = ["shape.hole.sphere=9 9 9 5", "shape.hole.phase=void"]
+
+
+@pytest.mark.parametrize("pixels, case, settings", [
+    pytest.param(blobs((90, 75), 1, 9), SCAN, ["tree.max=16", *PLACES], id="quadtree"),
+    pytest.param(blobs((33, 41, 38), 3, 12), SCAN, ["tree.max=8", "image.specks=4", "image.pores=30"], id="specks"),
+    pytest.param(blobs((21, 27, 22), 4), SCAN, ["tree.min=2", "image.ends=platens", *HOLE], id="ends and shapes"),
+    pytest.param(blobs((30, 37, 41), 5).astype("u2") * 999, GREY,
+                 ["image.crop=1:40 2:37 3:30", "image.blur=1", "image.bin=2", "image.mask=inscribed"], id="greys"),
+    pytest.param(np.ones((1, 1), "u1"), SCAN, [], id="one pixel"),
+    pytest.param(np.ones((32, 64, 40), "u1"), SCAN, ["tree.max=32"], id="cells larger than tiles"),
+])
+def test_tree(pixels, case, settings):
+    write_scan(pixels)
+    command = first_stage(case, *settings)
+    for options in "", "--preview", "--text":
+        said = shell(f"{command} {options} > whole").stderr
+        assert shell(f"{TIGHT} {command} {options} | cmp - whole").stderr == said
+
+
+def test_volume_whose_axes_are_exchanged():
+    pixels = blobs((11, 27, 22), 6)
+    write_scan(pixels)
+    np.save("scan.npy", np.asfortranarray(pixels))
+    whole, turned = arrays(first_stage(SCAN)), arrays(f"{TIGHT} {first_stage(SCAN, 'image.file=scan.npy')}")
+    assert all(np.array_equal(whole[name], turned[name]) for name in ("cell.corner", "cell.level", "cell.phase"))
+
+
+def test_image_that_outgrows_the_memory():
+    """Its pixels alone would take more than the 16 MiB that the tool grants itself at the least."""
+    command = f"FRACTREE_MEMORY=16M {first_stage(ELASTIC, 'image.size=300 300 200', 'image.pixel=1')}"
+    assert "solid 100.0%" in shell(f"{command} -o large.tree").stderr
+    said = shell(f"{command} --set tree.tolerance=0.1 -o failed", 1).stderr
+    assert "[tree] tolerance does not work in pieces" in said and "bin = " in said
+    assert "cannot write a temporary file" in shell(f"ulimit -f 4; {command} > /dev/null", 1).stderr
+
+
 def test_fibres_that_touch_at_edges_share_no_nodes():
     write_scan(fibres())
     mesh = arrays(f"{first_stage(SCAN, 'tree.max=1')} | {TIGHT} tree2mesh")

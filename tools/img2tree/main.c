@@ -1,10 +1,12 @@
 #include "common/tool.h"
 
+#include "base/machine.h"
 #include "case/case_file.h"
 #include "case/doubts.h"
 #include "pipeline/fingerprint.h"
 #include "segment/placing.h"
 #include "picture/preview.h"
+#include "tree/tiles.h"
 
 #include <unistd.h>
 
@@ -68,6 +70,7 @@ static fr_status run(fr_invocation *call)
 {
     fr_document *document = &call->document;
     const char *case_path = call->values[WRITE_CASE];
+    FR_TRY(fr_machine_check_environment());
     if (call->values[FINGERPRINT] != NULL)
         return print_fingerprint(call);
     if (call->values[PREVIEW] != NULL || call->values[PNG] != NULL)
@@ -77,12 +80,13 @@ static fr_status run(fr_invocation *call)
     FR_TRY(name_image(call));
     FR_TRY(case_path != NULL ? fr_output_open(&call->output, case_path, false)
                              : fr_tool_open_output(call, !call->text));
-    FR_TRY(fr_tree_build(&document->tree, &document->study));
+    FR_OWNED(fr_tiles_free) fr_tiles tiles = {0};
+    FR_TRY(fr_tiles_build(&tiles, &document->tree, &document->study));
     if (case_path != NULL)
         return fr_case_write(&document->study.settings, call->output.file, case_path);
     if (!call->quiet && fr_settings_count(&call->changes, "phase") == 0)
         fr_tool_say(call, "to edit these assumptions, add --write-case case.ini");
-    return fr_tree_write(&document->tree, &document->study, &call->writer);
+    return fr_tiles_write(&tiles, &document->tree, &document->study, &call->writer);
 }
 
 int main(int count, char **arguments)
