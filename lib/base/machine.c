@@ -113,6 +113,11 @@ double fr_machine_budget(void)
     return fmin(fr_machine_memory() / 2, isfinite(wished) ? wished / 2 : USUAL_BUDGET);
 }
 
+double fr_machine_wide_budget(void)
+{
+    return ADVISED_SHARE * fmin(fr_machine_memory(), wished_bytes());
+}
+
 /* The least bin that leaves at most `share` of the pixels, or 0 if a thin axis forbids it. */
 static fr_index fitting_bin(double share, int dimension, const fr_coordinate size[FR_AXES],
                             fr_index bin)

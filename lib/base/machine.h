@@ -15,6 +15,9 @@ double fr_machine_memory(void);
  * beside it in a pipe. */
 double fr_machine_budget(void);
 
+/* The same for a stage that should keep to the whole for as long as that fits. */
+double fr_machine_wide_budget(void);
+
 /* Refuses a FRACTREE_MEMORY that is no size. */
 fr_status fr_machine_check_environment(void);
 

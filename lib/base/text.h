@@ -57,4 +57,7 @@ int fr_edit_distance(const char *first, const char *second);
 /* The length of the well-formed UTF-8 character at `text`, or 0. */
 int fr_character_length(const char *text);
 
+/* In any letter case. */
+bool fr_path_ends_in(const char *path, const char *ending);
+
 #endif

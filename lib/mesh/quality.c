@@ -23,15 +23,21 @@ static void add_shape(fr_mesh_quality *quality, const fr_shape *shape, int dimen
     }
 }
 
-fr_mesh_quality fr_mesh_quality_of(const fr_mesh *mesh)
+fr_mesh_quality fr_mesh_quality_of_shapes(const fr_mesh *mesh)
 {
     fr_mesh_quality quality = {0, 0, INFINITY, INFINITY, INFINITY};
+    for (fr_index shape = 0; shape < mesh->shape_count; shape++)
+        if (!mesh->shapes[shape].is_box)
+            add_shape(&quality, &mesh->shapes[shape], mesh->dimension);
+    return quality;
+}
+
+fr_mesh_quality fr_mesh_quality_of(const fr_mesh *mesh)
+{
+    fr_mesh_quality quality = fr_mesh_quality_of_shapes(mesh);
     if (fr_mesh_is_boxes(mesh))
         return quality;
     for (fr_index cell = 0; cell < mesh->cells.count; cell += mesh->parts)
         quality.cells += !fr_mesh_shape(mesh, cell)->is_box;
-    for (fr_index shape = 0; shape < mesh->shape_count; shape++)
-        if (!mesh->shapes[shape].is_box)
-            add_shape(&quality, &mesh->shapes[shape], mesh->dimension);
     return quality;
 }

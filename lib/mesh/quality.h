@@ -15,4 +15,7 @@ typedef struct {
 
 fr_mesh_quality fr_mesh_quality_of(const fr_mesh *mesh);
 
+/* The same, but it leaves the cells uncounted. */
+fr_mesh_quality fr_mesh_quality_of_shapes(const fr_mesh *mesh);
+
 #endif

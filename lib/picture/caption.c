@@ -26,9 +26,8 @@ static phrase heading(const fr_picture *picture, const fr_shot *shot)
     if (picture->look->words.title != NULL) {
         snprintf(line.text, sizeof line.text, "%s", picture->look->words.title);
     } else if (shot->step == FR_NONE) {
-        const fr_mesh *mesh = &document->model.mesh;
         snprintf(line.text, sizeof line.text, "A %s of %ld cells", fr_kind_name(document->kind),
-                 (long)(document->tree.count + fr_mesh_solid_cells(mesh) / fr_max(1, mesh->parts)));
+                 (long)fr_document_inventory(document).cells);
     } else if (fr_asks_for_tensor(&document->study.settings)) {
         FR_OWNED(fr_text_free) fr_text load = {0};
         fr_load_case_describe(&load, &document->study, shot->step);

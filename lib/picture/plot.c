@@ -214,12 +214,6 @@ void fr_plot_draw(const fr_plot *plot, const fr_plot_layout *layout, const fr_ca
     cairo_restore(canvas->pen);
 }
 
-bool fr_path_ends_in(const char *path, const char *ending)
-{
-    return strlen(path) >= strlen(ending) &&
-           strcasecmp(path + strlen(path) - strlen(ending), ending) == 0;
-}
-
 fr_status fr_plot_save(const fr_plot *plot, const char *path, int width)
 {
     const fr_plot_layout layout = fr_plot_lay_out(plot, 0, 0);

@@ -48,7 +48,4 @@ void fr_plot_draw(const fr_plot *plot, const fr_plot_layout *layout, const fr_ca
 /* As SVG if the name ends so, and else as PNG of `width` pixels; 0 for the usual. */
 fr_status fr_plot_save(const fr_plot *plot, const char *path, int width);
 
-/* In any letter case. */
-bool fr_path_ends_in(const char *path, const char *ending);
-
 #endif

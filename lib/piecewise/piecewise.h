@@ -11,6 +11,16 @@ fr_status fr_piecewise_prepare(fr_document *document, fr_archive *archive);
 fr_status fr_piecewise_mesh(fr_document *document, const fr_writer *writer);
 fr_status fr_piecewise_assemble(fr_document *document, const fr_writer *writer);
 
+/* Completes an archived document with all but its cells and fields. */
+fr_status fr_piecewise_survey(fr_document *document);
+
+/* Reads all of a file that its curve and its summary need, in bounded memory. */
+fr_status fr_piecewise_skim(fr_document *document, fr_reader *reader);
+
+/* The archive's budget for a file that is only looked at. It is higher for one that would have to
+ * be copied first. */
+double fr_piecewise_reading_budget(const fr_reader *reader);
+
 /* How many cells are worked on at a time. */
 fr_index fr_piecewise_batch(void);
 

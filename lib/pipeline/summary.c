@@ -1,5 +1,6 @@
 #include "pipeline/summary.h"
 
+#include "piecewise/piecewise.h"
 #include "stream/output.h"
 #include "view/tables.h"
 
@@ -36,11 +37,8 @@ bool fr_summary_next(const char **cursor, fr_summary_number *number)
 
 fr_status fr_summary_read(fr_document *document, fr_reader *reader)
 {
-    FR_TRY(fr_document_read(document, reader));
-    if (document->kind != FR_RESULT)
-        return FR_OK;
-    FR_TRY(fr_document_read_steps(document, reader, NULL, NULL));
-    if (!document->complete)
+    FR_TRY(fr_piecewise_skim(document, reader));
+    if (document->kind == FR_RESULT && !document->complete)
         fr_study_note(&document->study, FR_WARNING, "the analysis in %s is not complete: %s",
                       reader->name, fr_text_string(&document->reason));
     return FR_OK;

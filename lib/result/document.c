@@ -75,6 +75,13 @@ fr_status fr_document_read(fr_document *document, fr_reader *reader)
     return fr_bundle_finish(&bundle);
 }
 
+fr_inventory fr_document_inventory(const fr_document *document)
+{
+    return document->archived.cells > 0
+               ? document->archived
+               : fr_inventory_of(&document->tree, &document->model.mesh, &document->study.scan);
+}
+
 static fr_status take_tips(fr_document *document, fr_bundle *bundle)
 {
     const fr_covers *covers = document->model.mesh.covers;

@@ -5,6 +5,7 @@
 #include "model/model.h"
 #include "result/curve.h"
 #include "result/findings.h"
+#include "result/inventory.h"
 
 typedef struct {
     fr_kind kind;
@@ -24,6 +25,7 @@ typedef struct {
     fr_model held; /* one that was */
     /* Borrowed, or NULL. A file that outgrows its budget is left there, and has no cells here. */
     struct fr_archive *archive;
+    fr_inventory archived; /* those cells, once they have been counted */
 } fr_document;
 
 /* Gets the fields of each stored step, not always in order. It may take their arrays. */
@@ -34,6 +36,9 @@ fr_status fr_document_read(fr_document *document, fr_reader *reader);
 
 /* The memory for reading a whole file; an fr_forecast. */
 double fr_document_forecast(fr_kind kind, const fr_array *array);
+
+/* Of the last model, in memory or in the archive. */
+fr_inventory fr_document_inventory(const fr_document *document);
 
 /* Completes the model of a mesh. Covers hold their supports, so their model is made anew if the
  * loads have changed. */

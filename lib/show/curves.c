@@ -1,5 +1,7 @@
 #include "show/curves.h"
 
+#include "piecewise/piecewise.h"
+
 #include <errno.h>
 
 static const char *string_at(const fr_text *packed, fr_index index)
@@ -71,8 +73,7 @@ static fr_status read_result(fr_document *document, FILE *file, const char *path
 {
     fr_reader reader = {0};
     FR_TRY(fr_reader_open(&reader, file, path, FR_RESULT, FR_RESULT));
-    FR_TRY(fr_document_read(document, &reader));
-    return fr_document_read_steps(document, &reader, NULL, NULL);
+    return fr_piecewise_skim(document, &reader);
 }
 
 static fr_status add_result(fr_load_plot *plot, const char *path, const char *name, fr_study *study)

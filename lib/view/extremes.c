@@ -28,7 +28,8 @@ static fr_range displacement_at(const fr_scene *scene, const fr_field *field, fr
     return (fr_range){value, value};
 }
 
-fr_status fr_extremes_find(fr_extremes *extremes, const fr_scene *scene, const fr_field *field)
+fr_status fr_extremes_find(fr_extremes *extremes, const fr_scene *scene, const fr_field *field,
+                           const fr_range *fits)
 {
     const fr_mesh *mesh = &scene->document->model.mesh;
     const fr_scan *scan = &scene->document->study.scan;
@@ -47,17 +48,30 @@ fr_status fr_extremes_find(fr_extremes *extremes, const fr_scene *scene, const f
         consider(extremes, scan, (fr_range){value, value}, centre);
     }
     extremes->of_cells = (fr_range){extremes->low.value, extremes->high.value};
-    const bool fitted = field->quantity == FR_OF_STRESS || field->quantity == FR_OF_STRAIN;
+    const bool fitted = fr_field_is_fitted(field);
     if (!fitted && field->quantity != FR_OF_DISPLACEMENT)
         return FR_OK;
     FR_OWNED(fr_recovered_free) fr_recovered recovered = {0};
-    if (fitted)
+    if (fitted && fits == NULL) {
         FR_TRY(fr_recover(&recovered, scene, field));
+        fits = recovered.ranges;
+    }
     extremes->low.value = INFINITY;
     extremes->high.value = -INFINITY;
     for (fr_index node = 0; node < mesh->node_count; node++)
-        consider(extremes, scan,
-                 fitted ? recovered.ranges[node] : displacement_at(scene, field, node),
+        consider(extremes, scan, fitted ? fits[node] : displacement_at(scene, field, node),
                  fr_mesh_position(mesh, node));
     return FR_OK;
+}
+
+void fr_extremes_add(fr_extremes *sum, const fr_extremes *later)
+{
+    if (sum->field == NULL)
+        *sum = *later;
+    if (later->low.value < sum->low.value)
+        sum->low = later->low;
+    if (later->high.value > sum->high.value)
+        sum->high = later->high;
+    sum->of_cells = (fr_range){fmin(sum->of_cells.low, later->of_cells.low),
+                               fmax(sum->of_cells.high, later->of_cells.high)};
 }

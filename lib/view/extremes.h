@@ -17,7 +17,16 @@ typedef struct {
     fr_range of_cells;
 } fr_extremes;
 
-/* Needs a result without covers. */
-fr_status fr_extremes_find(fr_extremes *extremes, const fr_scene *scene, const fr_field *field);
+static inline bool fr_field_is_fitted(const fr_field *field)
+{
+    return field->quantity == FR_OF_STRESS || field->quantity == FR_OF_STRAIN;
+}
+
+/* Needs a result without covers. `fits` are the ranges at its nodes, or NULL to have them found. */
+fr_status fr_extremes_find(fr_extremes *extremes, const fr_scene *scene, const fr_field *field,
+                           const fr_range *fits);
+
+/* Adds those of later cells. The sum starts zeroed. */
+void fr_extremes_add(fr_extremes *sum, const fr_extremes *later);
 
 #endif

@@ -53,17 +53,23 @@ static bool parse_place(fr_point ends[2], const char *text, const fr_scan *scan)
     return free_axes == 1 && (scan->dimension == 3 || isinf(place.along[2].low));
 }
 
-static fr_status lay_course(course *path, const fr_transect *line, const fr_scan *scan)
+fr_status fr_transect_ends(fr_point ends[2], const fr_transect *line, const fr_scan *scan)
 {
     const bool parsed = strchr(line->course, '=') != NULL
-                            ? parse_place(path->ends, line->course, scan)
-                            : parse_ends(path->ends, line->course, fr_axes(scan->dimension));
-    const double length = fr_space_distance(path->ends[0], path->ends[1]);
-    if (!parsed || !(length > 0))
+                            ? parse_place(ends, line->course, scan)
+                            : parse_ends(ends, line->course, fr_axes(scan->dimension));
+    if (!parsed || !(fr_space_distance(ends[0], ends[1]) > 0))
         return FR_FAIL(FR_BAD_USAGE, "'%s' is not a line in %dD\nwrite its two ends in mm, like %s",
                        line->course, scan->dimension,
                        scan->dimension == 2 ? "0,5:20,5, or a place like y=5"
                                             : "0,5,5:20,5,5, or a place like 'y=5 z=5'");
+    return FR_OK;
+}
+
+static fr_status lay_course(course *path, const fr_transect *line, const fr_scan *scan)
+{
+    FR_TRY(fr_transect_ends(path->ends, line, scan));
+    const double length = fr_space_distance(path->ends[0], path->ends[1]);
     const double halves = fmin(1e5, round(2 * length / fr_scan_shortest_pixel(scan)));
     path->count = line->samples > 0 ? line->samples : fr_max(LEAST_SAMPLES, (fr_index)halves + 1);
     if (!FR_NEW(path->cells, path->count) || !FR_NEW(path->ways, path->count))
@@ -88,21 +94,28 @@ static void nudge(fr_point at, int way, const fr_scan *scan)
         at[axis] += ((way >> axis & 1) != 0 ? -1 : 1) * nudges[axis] * scan->pixel[axis];
 }
 
-/* The samples that may lie in the box. */
-static fr_range samples_near(const course *path, const fr_region *box, const fr_scan *scan)
+fr_range fr_transect_shares(const fr_point from, const fr_point to, const fr_region *box,
+                            const fr_scan *scan)
 {
     fr_range shares = {0, 1};
     for (int axis = 0; axis < fr_axes(scan->dimension); axis++) {
         const double slack = 1e-5 * scan->pixel[axis];
-        const double run = path->ends[1][axis] - path->ends[0][axis];
-        const double low = box->along[axis].low - slack - path->ends[0][axis];
-        const double high = box->along[axis].high + slack - path->ends[0][axis];
+        const double run = to[axis] - from[axis];
+        const double low = box->along[axis].low - slack - from[axis];
+        const double high = box->along[axis].high + slack - from[axis];
         if (run == 0 && (low > 0 || high < 0))
             return (fr_range){1, 0};
         if (run != 0)
             shares = (fr_range){fmax(shares.low, fmin(low / run, high / run)),
                                 fmin(shares.high, fmax(low / run, high / run))};
     }
+    return shares;
+}
+
+/* The samples that may lie in the box. */
+static fr_range samples_near(const course *path, const fr_region *box, const fr_scan *scan)
+{
+    const fr_range shares = fr_transect_shares(path->ends[0], path->ends[1], box, scan);
     const double last = (double)(path->count - 1);
     return shares.low > shares.high ? (fr_range){1, 0}
                                     : (fr_range){ceil(shares.low * last), shares.high * last};

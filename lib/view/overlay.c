@@ -1,8 +1,6 @@
 #include "view/overlay.h"
 
-#include "image/imagej.h"
 #include "view/inside.h"
-#include "view/voxels.h"
 
 #include <math.h>
 
@@ -54,12 +52,10 @@ static fr_status lay_out(fr_voxel_grid *grid, fr_stack *stack, grid_kind kind, f
     return fr_stack_check(stack);
 }
 
-static fr_range range_of(const fr_scene *scene, const fr_field *field)
+void fr_overlay_measure(fr_range *values, const fr_scene *scene, const fr_field *field)
 {
-    fr_range range = {INFINITY, -INFINITY};
     for (fr_index cell = 0; cell < fr_scene_cells(scene); cell++)
-        fr_range_include(&range, fr_scene_value(scene, field, cell));
-    return range.low <= range.high ? range : (fr_range){0, 1};
+        fr_range_include(values, fr_scene_value(scene, field, cell));
 }
 
 static void announce(const fr_stack *stack, const fr_field *field, fr_study *study)
@@ -75,25 +71,52 @@ static void announce(const fr_stack *stack, const fr_field *field, fr_study *stu
                   wasteful ? "; --grid model makes it smaller" : "");
 }
 
+fr_status fr_overlay_open(fr_overlay *overlay, const fr_field *field, fr_range values,
+                          const char *grid, const char *path, fr_study *study)
+{
+    overlay->voxels.field = field;
+    FR_TRY(fr_overlay_check_grid(grid));
+    FR_TRY(lay_out(&overlay->voxels.grid, &overlay->stack, (grid_kind)kind_of(grid), study));
+    overlay->stack.shown = values.low <= values.high ? values : (fr_range){0, 1};
+    FR_TRY(fr_output_open_binary(&overlay->output, path));
+    announce(&overlay->stack, field, study);
+    fr_stack_write_head(overlay->output.file, &overlay->stack);
+    return FR_OK;
+}
+
+fr_status fr_overlay_add(fr_overlay *overlay, fr_index slices)
+{
+    const fr_index area = overlay->stack.size[0] * overlay->stack.size[1];
+    for (fr_index slice = 0; slice < slices; slice++)
+        fr_stack_write_slice(overlay->output.file, &overlay->stack,
+                             overlay->voxels.values + slice * area);
+    return fr_flush(overlay->output.file, fr_text_string(&overlay->output.path));
+}
+
+fr_status fr_overlay_finish(fr_overlay *overlay)
+{
+    fr_stack_write_tail(overlay->output.file, &overlay->stack);
+    return fr_output_finish(&overlay->output);
+}
+
+void fr_overlay_free(fr_overlay *overlay)
+{
+    fr_voxels_free(&overlay->voxels);
+    fr_output_free(&overlay->output);
+}
+
 fr_status fr_overlay_write(const fr_scene *scene, const fr_field *field, const char *grid,
                            const char *path, fr_study *study)
 {
-    FR_OWNED(fr_voxels_free) fr_voxels voxels = {.scene = scene, .field = field};
-    FR_OWNED(fr_output_free) fr_output output = {0};
-    fr_stack stack = {0};
-    FR_TRY(fr_overlay_check_grid(grid));
+    FR_OWNED(fr_overlay_free) fr_overlay overlay = {.voxels.scene = scene};
+    fr_range values = {INFINITY, -INFINITY};
     FR_TRY(fr_field_check(field, scene));
-    FR_TRY(lay_out(&voxels.grid, &stack, (grid_kind)kind_of(grid), study));
-    stack.shown = range_of(scene, field);
-    FR_TRY(fr_voxels_start(&voxels));
-    FR_TRY(fr_output_open_binary(&output, path));
-    announce(&stack, field, study);
-    fr_stack_write_head(output.file, &stack);
-    while (voxels.slice < stack.size[2]) {
-        FR_TRY(fr_voxels_next(&voxels));
-        fr_stack_write_slice(output.file, &stack, voxels.values);
-        FR_TRY(fr_flush(output.file, path));
+    fr_overlay_measure(&values, scene, field);
+    FR_TRY(fr_overlay_open(&overlay, field, values, grid, path, study));
+    FR_TRY(fr_voxels_start(&overlay.voxels));
+    while (overlay.voxels.slice < overlay.stack.size[2]) {
+        FR_TRY(fr_voxels_next(&overlay.voxels));
+        FR_TRY(fr_overlay_add(&overlay, 1));
     }
-    fr_stack_write_tail(output.file, &stack);
-    return fr_output_finish(&output);
+    return fr_overlay_finish(&overlay);
 }

@@ -6,7 +6,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { MOST_TERMS = 10, MOST_RINGS = 3, MOST_CELLS = 512, SEEN_SLOTS = 4 * MOST_CELLS };
+enum { MOST_TERMS = 10, MOST_CELLS = 512, SEEN_SLOTS = 4 * MOST_CELLS };
 
 /* Where the cells hardly decide a term, as across a strut one cell thick, these take it to zero. */
 #define SLOPE_DAMPING 1e-4
@@ -99,7 +99,7 @@ static int find_patch(patch *near, const recoverer *state, fr_id node, fr_phase 
     add_cells_at(near, state, node, phase);
     if (is_enclosed(near, mesh, node))
         return 1 + mesh->dimension;
-    for (int ring = 1, done = 0; ring < MOST_RINGS && near->count < enough; ring++)
+    for (int ring = 1, done = 0; ring < FR_RECOVERY_RINGS && near->count < enough; ring++)
         for (const int end = near->count; done < end; done++)
             for (int i = 0; i < fr_lists_length(&mesh->cells, near->cells[done]); i++)
                 add_cells_at(near, state, fr_lists_at(&mesh->cells, near->cells[done])[i], phase);
@@ -205,7 +205,7 @@ static void fit(double values[FR_TENSOR], const recoverer *state, fr_id node, fr
 }
 
 static void recover_node(fr_recovered *recovered, const recoverer *state, const fr_field *field,
-                         fr_id node)
+                         fr_id node, fr_index place)
 {
     bool done[FR_MAX_PHASES] = {false};
     fr_range range = {INFINITY, -INFINITY};
@@ -218,27 +218,33 @@ static void recover_node(fr_recovered *recovered, const recoverer *state, const 
         fit(values, state, node, phase);
         const double value = fr_field_pick(field, values);
         if (value > range.high)
-            memcpy(recovered->tensors[node], values, sizeof values);
+            memcpy(recovered->tensors[place], values, sizeof values);
         range = (fr_range){fmin(range.low, value), fmax(range.high, value)};
     }
-    recovered->ranges[node] = range;
+    recovered->ranges[place] = range;
 }
 
 fr_status fr_recover(fr_recovered *recovered, const fr_scene *scene, const fr_field *field)
 {
+    return fr_recover_at(recovered, scene, field, NULL, scene->document->model.mesh.node_count);
+}
+
+fr_status fr_recover_at(fr_recovered *recovered, const fr_scene *scene, const fr_field *field,
+                        const fr_id *nodes, fr_index count)
+{
     const fr_mesh *mesh = &scene->document->model.mesh;
     const fr_index cells = mesh->cells.count / mesh->parts;
     FR_OWNED(recoverer_free) recoverer state = {.mesh = mesh};
-    if (!FR_NEW(state.samples, cells) || !FR_NEW(recovered->tensors, mesh->node_count) ||
-        !FR_NEW(recovered->ranges, mesh->node_count))
+    if (!FR_NEW(state.samples, cells) || !FR_NEW(recovered->tensors, count) ||
+        !FR_NEW(recovered->ranges, count))
         return FR_NO_MEMORY;
     FR_TRY(fr_lists_invert(&state.node_cells, &mesh->cells, mesh->node_count));
 #pragma omp parallel for
     for (fr_index cell = 0; cell < cells; cell++)
         take_sample(&state.samples[cell], scene, field->quantity, cell * mesh->parts);
 #pragma omp parallel for schedule(dynamic, 256)
-    for (fr_id node = 0; node < (fr_id)mesh->node_count; node++)
-        recover_node(recovered, &state, field, node);
+    for (fr_index i = 0; i < count; i++)
+        recover_node(recovered, &state, field, nodes != NULL ? nodes[i] : (fr_id)i, i);
     return FR_OK;
 }
 

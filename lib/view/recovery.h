@@ -5,6 +5,9 @@
 
 #include "view/field.h"
 
+/* A fit takes the cells at its node, those that touch them, and those that touch these. */
+enum { FR_RECOVERY_RINGS = 3 };
+
 /* Where phases meet, a node has a value in each. */
 typedef struct {
     double (*tensors)[FR_TENSOR]; /* in the phase where the field is highest */
@@ -13,6 +16,10 @@ typedef struct {
 
 /* The field is a stress or a strain, and the scene a result without covers. */
 fr_status fr_recover(fr_recovered *recovered, const fr_scene *scene, const fr_field *field);
+
+/* The same for a list of nodes, whose order the results keep. NULL stands for all. */
+fr_status fr_recover_at(fr_recovered *recovered, const fr_scene *scene, const fr_field *field,
+                        const fr_id *nodes, fr_index count);
 
 void fr_recovered_free(fr_recovered *recovered);
 

@@ -2,7 +2,6 @@
 
 #include "case/test.h"
 #include "manifold/intensity.h"
-#include "mesh/quality.h"
 #include "view/figure_list.h"
 #include "view/figures.h"
 
@@ -75,44 +74,34 @@ static void write_scan(FILE *file, const fr_scan *scan)
     write_number(file, "value_mean", scan->values[2]);
 }
 
-static void write_cells(FILE *file, const fr_document *document)
+static void write_cells(FILE *file, const fr_document *document, const fr_inventory *inventory)
 {
-    const fr_mesh *mesh = &document->model.mesh;
-    const fr_scan *scan = &document->study.scan;
-    double volumes[FR_MAX_PHASES] = {0};
-    fr_tree_volumes(&document->tree, scan, volumes);
-    double pixels[FR_MAX_PHASES] = {0};
-    for (fr_index cell = 0; cell < fr_mesh_solid_cells(mesh); cell++)
-        pixels[mesh->cell_phase[cell]] += fr_mesh_volume(mesh, cell);
-    const fr_index cells =
-        document->tree.count + fr_mesh_solid_cells(mesh) / fr_max(1, mesh->parts);
-    write_number(file, "cells", (double)cells);
+    write_number(file, "cells", (double)inventory->cells);
     fputs(",\n  \"phases\": {", file);
     int phase = 0;
     FR_EACH_SECTION (section, &document->study.settings, "phase") {
         fputs(phase > 0 ? ", " : "", file);
         fr_write_json_string(file, section->name);
-        fprintf(file, ": %.15g", volumes[phase] + pixels[phase] * fr_scan_pixel_volume(scan));
+        fprintf(file, ": %.15g", inventory->volumes[phase]);
         phase++;
     }
     putc('}', file);
     if (document->kind == FR_TREE)
         return;
-    write_number(file, "dropped", mesh->dropped);
-    const fr_index nodes = mesh->covers != NULL ? mesh->covers->node_count : mesh->node_count;
-    write_number(file, "nodes", (double)nodes);
-    write_number(file, "unknowns", (double)(nodes * mesh->dimension));
+    write_number(file, "dropped", document->model.mesh.dropped);
+    write_number(file, "nodes", (double)inventory->nodes);
+    write_number(file, "unknowns", (double)(inventory->nodes * document->study.scan.dimension));
 }
 
-static void write_quality(FILE *file, const fr_mesh *mesh)
+static void write_quality(FILE *file, const fr_inventory *inventory)
 {
-    const fr_mesh_quality quality = fr_mesh_quality_of(mesh);
+    const fr_mesh_quality quality = inventory->quality;
     if (quality.cells == 0)
         return;
     fprintf(file,
             ",\n  \"quality\": {\"cut_cells\": %ld, \"shapes\": %ld, \"most_nodes\": %d, "
             "\"shortest_edge\": %.6g, \"smallest_volume\": %.6g, \"least_weight\": %.6g}",
-            (long)quality.cells, (long)mesh->shape_count, quality.most_nodes, quality.shortest_edge,
+            (long)quality.cells, (long)inventory->shapes, quality.most_nodes, quality.shortest_edge,
             quality.smallest_volume, quality.least_weight);
 }
 
@@ -319,8 +308,9 @@ void fr_write_summary(FILE *file, const fr_document *document, const fr_extremes
 {
     fprintf(file, "{\n  \"format\": \"%s\"", fr_kind_name(document->kind));
     write_scan(file, &document->study.scan);
-    write_cells(file, document);
-    write_quality(file, &document->model.mesh);
+    const fr_inventory inventory = fr_document_inventory(document);
+    write_cells(file, document, &inventory);
+    write_quality(file, &inventory);
     if (document->kind == FR_RESULT)
         write_outcome(file, document);
     if (document->model.mesh.covers != NULL)

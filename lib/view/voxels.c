@@ -60,7 +60,8 @@ static void blend(fr_voxels *voxels, fr_index voxel, double value, float weight)
             (float)((value - voxels->values[voxel]) * weight / voxels->weights[voxel]);
 }
 
-static void paint(fr_voxels *voxels, fr_index cell, const reach *span, fr_index z)
+static void paint(fr_voxels *voxels, fr_index cell, const reach *span, fr_index z,
+                  fr_index first_voxel)
 {
     const fr_scene *scene = voxels->scene;
     const fr_scan *scan = &scene->document->study.scan;
@@ -85,8 +86,38 @@ static void paint(fr_voxels *voxels, fr_index cell, const reach *span, fr_index 
                 fr_scene_at(scene, quantity, cell, at, values);
                 value = fr_field_pick(voxels->field, values);
             }
-            blend(voxels, row * grid->size[0] + grid->first[0] + x, value, span->weight);
+            blend(voxels, first_voxel + row * grid->size[0] + grid->first[0] + x, value,
+                  span->weight);
         }
+    }
+}
+
+static void clear(fr_voxels *voxels, fr_index count)
+{
+    for (fr_index voxel = 0; voxel < count; voxel++) {
+        voxels->values[voxel] = NAN;
+        voxels->weights[voxel] = 0;
+    }
+}
+
+fr_status fr_voxels_clear_slab(fr_voxels *voxels, fr_index depth)
+{
+    const fr_index count = voxels->grid.size[0] * voxels->grid.size[1] * depth;
+    if (voxels->values == NULL &&
+        (!FR_NEW(voxels->values, count) || !FR_NEW(voxels->weights, count)))
+        return FR_NO_MEMORY;
+    clear(voxels, count);
+    return FR_OK;
+}
+
+void fr_voxels_paint_slab(fr_voxels *voxels, fr_index depth)
+{
+    const fr_index area = voxels->grid.size[0] * voxels->grid.size[1];
+    const fr_index first = voxels->slice - voxels->grid.first[2];
+    for (fr_index cell = 0; cell < fr_scene_cells(voxels->scene); cell++) {
+        const reach span = reach_of(voxels, cell);
+        for (fr_index z = fr_max(span.low[2], first); z < fr_min(span.high[2], first + depth); z++)
+            paint(voxels, cell, &span, z, (z - first) * area);
     }
 }
 
@@ -94,10 +125,7 @@ fr_status fr_voxels_next(fr_voxels *voxels)
 {
     const fr_voxel_grid *grid = &voxels->grid;
     const fr_index z = voxels->slice++ - grid->first[2];
-    for (fr_index voxel = 0; voxel < grid->size[0] * grid->size[1]; voxel++) {
-        voxels->values[voxel] = NAN;
-        voxels->weights[voxel] = 0;
-    }
+    clear(voxels, grid->size[0] * grid->size[1]);
     const fr_index layer = z / grid->fineness;
     if (z >= 0 && z % grid->fineness == 0 && layer < voxels->starts.count) {
         const int count = fr_lists_length(&voxels->starts, layer);
@@ -110,7 +138,7 @@ fr_status fr_voxels_next(fr_voxels *voxels)
     for (fr_index i = 0; i < voxels->active_count; i++) {
         const reach span = reach_of(voxels, voxels->active[i]);
         if (z >= span.low[2] && z < span.high[2])
-            paint(voxels, voxels->active[i], &span, z);
+            paint(voxels, voxels->active[i], &span, z, 0);
         if (z + 1 < span.high[2])
             voxels->active[kept++] = voxels->active[i];
     }

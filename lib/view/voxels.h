@@ -30,6 +30,11 @@ fr_status fr_voxels_start(fr_voxels *voxels);
 /* A voxel takes the value at its centre, or the mean of cells that are smaller than itself. */
 fr_status fr_voxels_next(fr_voxels *voxels);
 
+/* In place of those two, for cells that come in batches: makes `values` a slab of `depth` empty
+ * slices from `slice` on, and paints the scene into it. No slab may be deeper than the first. */
+fr_status fr_voxels_clear_slab(fr_voxels *voxels, fr_index depth);
+void fr_voxels_paint_slab(fr_voxels *voxels, fr_index depth);
+
 void fr_voxels_free(fr_voxels *voxels);
 
 #endif

@@ -1,19 +1,25 @@
 #include "view/vtk.h"
 
 #include "base/parallel.h"
-#include "stream/output.h"
 #include "view/recovery.h"
 #include "view/vtk_array.h"
 #include "view/vtk_grid.h"
-
-#include <errno.h>
-#include <sys/stat.h>
 
 typedef struct {
     FILE *file;
     const fr_scene *scene;
     const fr_vtk_grid *grid;
+    fr_vtk_piece *piece;
+    fr_text *declared; /* the piece's list for the data at hand */
 } writer;
+
+static fr_status write_array(const writer *out, const char *name, fr_type type, fr_index rows,
+                             int columns, const void *items)
+{
+    fr_text_add(out->declared, "<PDataArray type=\"%s\" Name=\"%s\" NumberOfComponents=\"%d\"/>\n",
+                fr_vtk_type_name(type), name, columns);
+    return fr_vtk_array_write(out->file, name, type, rows, columns, items);
+}
 
 static fr_status write_lists(FILE *file, const fr_lists *lists, const char *name, const char *ends)
 {
@@ -46,7 +52,7 @@ static fr_status write_strided(const writer *out, const char *name, const void *
     for (fr_index i = 0; i < count; i++)
         memcpy(values + i * columns, (const char *)first + (size_t)i * stride,
                (size_t)length * sizeof *values);
-    return fr_vtk_array_write(out->file, name, FR_F64, count, columns, values);
+    return write_array(out, name, FR_F64, count, columns, values);
 }
 
 static fr_status write_point_fields(const writer *out)
@@ -63,11 +69,13 @@ static fr_status write_point_fields(const writer *out)
                          (size_t)mesh->dimension * sizeof(double), mesh->dimension, FR_AXES));
     if (fr_mesh_is_boxes(mesh))
         return FR_OK;
+    if (out->piece->stresses != NULL)
+        return write_array(out, "stress", FR_F64, mesh->node_count, FR_TENSOR,
+                           out->piece->stresses);
+    const fr_field field = fr_vtk_fitted_field();
     FR_OWNED(fr_recovered_free) fr_recovered stresses = {0};
-    FR_TRY(fr_recover(&stresses, out->scene,
-                      &(fr_field){.quantity = FR_OF_STRESS, .component = FR_VON_MISES}));
-    return fr_vtk_array_write(out->file, "stress", FR_F64, mesh->node_count, FR_TENSOR,
-                              stresses.tensors);
+    FR_TRY(fr_recover(&stresses, out->scene, &field));
+    return write_array(out, "stress", FR_F64, mesh->node_count, FR_TENSOR, stresses.tensors);
 }
 
 static void find_mean(const fr_scene *scene, fr_quantity quantity, fr_index cell, int columns,
@@ -92,12 +100,11 @@ static fr_status write_invariants(const writer *out, fr_quantity quantity, const
         return FR_NO_MEMORY;
     FR_EACH(cell, count, count >= FR_PARALLEL_FROM,
             fr_principal_values(tensors + cell * FR_TENSOR, values + cell * FR_AXES));
-    FR_TRY(fr_vtk_array_write(out->file, of_stress ? "principal_stress" : "principal_strain",
-                              FR_F64, count, FR_AXES, values));
+    FR_TRY(write_array(out, of_stress ? "principal_stress" : "principal_strain", FR_F64, count,
+                       FR_AXES, values));
     for (fr_index cell = 0; cell < count; cell++)
         values[cell] = fr_field_pick(&field, tensors + cell * FR_TENSOR);
-    return fr_vtk_array_write(out->file, of_stress ? "von_mises" : "von_mises_strain", FR_F64,
-                              count, 1, values);
+    return write_array(out, of_stress ? "von_mises" : "von_mises_strain", FR_F64, count, 1, values);
 }
 
 static fr_status write_quantity(const writer *out, const char *name, fr_quantity quantity,
@@ -110,10 +117,21 @@ static fr_status write_quantity(const writer *out, const char *name, fr_quantity
     FR_EACH(cell, count, count >= FR_PARALLEL_FROM,
             find_mean(out->scene, quantity, out->grid->sources[cell], columns,
                       values + cell * columns));
-    FR_TRY(fr_vtk_array_write(out->file, name, FR_F64, count, columns, values));
+    FR_TRY(write_array(out, name, FR_F64, count, columns, values));
     return quantity == FR_OF_STRAIN || quantity == FR_OF_STRESS
                ? write_invariants(out, quantity, values)
                : FR_OK;
+}
+
+static fr_status write_cell_numbers(const writer *out)
+{
+    const fr_index count = out->grid->cells.count;
+    FR_SCOPED fr_id *numbers = NULL;
+    if (!FR_NEW(numbers, count))
+        return FR_NO_MEMORY;
+    for (fr_index cell = 0; cell < count; cell++)
+        numbers[cell] = (fr_id)(out->piece->first_cell + out->grid->sources[cell]);
+    return write_array(out, "cell", FR_I32, count, 1, numbers);
 }
 
 static fr_status write_cell_fields(const writer *out)
@@ -121,8 +139,7 @@ static fr_status write_cell_fields(const writer *out)
     const fr_fields *fields = out->scene->fields;
     FR_TRY(write_quantity(out, "phase", FR_OF_PHASE, 1));
     FR_TRY(write_quantity(out, "size", FR_OF_SIZE, 1));
-    FR_TRY(fr_vtk_array_write(out->file, "cell", FR_I32, out->grid->cells.count, 1,
-                              out->grid->sources));
+    FR_TRY(write_cell_numbers(out));
     if (fields == NULL)
         return FR_OK;
     FR_TRY(write_quantity(out, "damage", FR_OF_DAMAGE, 1));
@@ -138,101 +155,67 @@ static fr_status write_cell_fields(const writer *out)
     return write_quantity(out, "equivalent_plastic_strain", FR_OF_FLOW, 1);
 }
 
-static fr_status write_grid(const writer *out)
+fr_status fr_vtk_write_load(FILE *file, const fr_curve *curve, fr_index step)
+{
+    const double *row = fr_curve_row(curve, step);
+    fputs("<FieldData>\n", file);
+    FR_TRY(fr_vtk_array_write(file, "curve_displacement", FR_F64, 1, 1, &row[FR_DISPLACEMENT]));
+    FR_TRY(fr_vtk_array_write(file, "curve_force", FR_F64, 1, 1, &row[FR_FORCE]));
+    fputs("</FieldData>\n", file);
+    return FR_OK;
+}
+
+const char *fr_vtk_cell_roles(bool has_fields)
+{
+    return has_fields ? " Scalars=\"damage\" Tensors=\"stress\"" : " Scalars=\"phase\"";
+}
+
+static fr_status write_grid(writer *out)
 {
     FILE *file = out->file;
     const fr_fields *fields = out->scene->fields;
+    const fr_id *nodes = out->piece->nodes;
     fputs("<UnstructuredGrid>\n", file);
-    if (fields != NULL) {
-        const double *row = fr_curve_row(&out->scene->document->curve, fields->step);
-        fputs("<FieldData>\n", file);
-        FR_TRY(fr_vtk_array_write(file, "curve_displacement", FR_F64, 1, 1, &row[FR_DISPLACEMENT]));
-        FR_TRY(fr_vtk_array_write(file, "curve_force", FR_F64, 1, 1, &row[FR_FORCE]));
-        fputs("</FieldData>\n", file);
-    }
+    if (fields != NULL)
+        FR_TRY(fr_vtk_write_load(file, &out->scene->document->curve, fields->step));
     fprintf(file, "<Piece NumberOfPoints=\"%ld\" NumberOfCells=\"%ld\">\n",
             (long)out->grid->point_count, (long)out->grid->cells.count);
     FR_TRY(write_geometry(file, out->grid));
-    if (fields != NULL) {
-        fputs("<PointData Vectors=\"displacement\">\n", file);
-        FR_TRY(write_point_fields(out));
+    out->declared = &out->piece->point_arrays;
+    if (fields != NULL || nodes != NULL) {
+        fprintf(file, "<PointData%s>\n", fields != NULL ? " Vectors=\"displacement\"" : "");
+        if (fields != NULL)
+            FR_TRY(write_point_fields(out));
+        if (nodes != NULL)
+            FR_TRY(write_array(out, "node", FR_I32, out->grid->point_count, 1, nodes));
         fputs("</PointData>\n", file);
     }
-    fprintf(file, "<CellData Scalars=%s>\n",
-            fields != NULL ? "\"damage\" Tensors=\"stress\"" : "\"phase\"");
+    out->declared = &out->piece->cell_arrays;
+    fprintf(file, "<CellData%s>\n", fr_vtk_cell_roles(fields != NULL));
     FR_TRY(write_cell_fields(out));
     fputs("</CellData>\n</Piece>\n</UnstructuredGrid>\n", file);
     return FR_OK;
 }
 
-static fr_numeral step_name(fr_index step)
+fr_status fr_vtk_open(fr_output *output, const char *path, const char *type)
 {
-    fr_numeral name;
-    snprintf(name.digits, sizeof name.digits, "step-%05ld.vtu", (long)step);
-    return name;
-}
-
-static fr_status open_file(fr_output *output, const char *folder, const char *name,
-                           const char *attributes)
-{
-    if (mkdir(folder, 0777) != 0 && errno != EEXIST)
-        return FR_FAIL(FR_FAILED_IO, "cannot create the folder %s: %s", folder, strerror(errno));
-    FR_OWNED(fr_text_free) fr_text path = {0};
-    fr_text_add(&path, "%s/%s", folder, name);
-    FR_TRY(fr_text_status(&path));
-    FR_TRY(fr_output_open(output, path.bytes, true));
+    FR_TRY(fr_output_open(output, path, true));
     fprintf(output->file,
-            "<?xml version=\"1.0\"?>\n<VTKFile %s version=\"1.0\" "
+            "<?xml version=\"1.0\"?>\n<VTKFile type=\"%s\"%s version=\"1.0\" "
             "byte_order=\"LittleEndian\" header_type=\"UInt64\">\n",
-            attributes);
+            type, strcmp(type, "Collection") != 0 ? " compressor=\"vtkZLibDataCompressor\"" : "");
     return FR_OK;
 }
 
-fr_status fr_vtk_add(fr_vtk_series *series, const fr_scene *scene)
+fr_status fr_vtk_write(const char *path, const fr_scene *scene, fr_vtk_piece *piece)
 {
-    const fr_index step = scene->fields != NULL ? scene->fields->step : 0;
     FR_OWNED(fr_vtk_grid_free) fr_vtk_grid grid = {0};
     FR_OWNED(fr_output_free) fr_output output = {0};
-    FR_TRY(fr_vtk_grid_build(&grid, scene));
-    FR_TRY(open_file(&output, series->folder, step_name(step).digits,
-                     "type=\"UnstructuredGrid\" compressor=\"vtkZLibDataCompressor\""));
-    FR_TRY(write_grid(&(writer){output.file, scene, &grid}));
+    fr_text_free(&piece->point_arrays);
+    fr_text_free(&piece->cell_arrays);
+    FR_TRY(fr_vtk_grid_build(&grid, scene, piece->has_polyhedra));
+    FR_TRY(fr_vtk_open(&output, path, "UnstructuredGrid"));
+    FR_TRY(write_grid(&(writer){output.file, scene, &grid, piece, NULL}));
     fputs("</VTKFile>\n", output.file);
-    if (!FR_RESERVE(series->steps, series->capacity, series->count + 1))
-        return FR_NO_MEMORY;
-    fr_index place = series->count++;
-    for (; place > 0 && series->steps[place - 1] > step; place--)
-        series->steps[place] = series->steps[place - 1];
-    series->steps[place] = step;
     return fr_output_finish(&output);
-}
-
-void fr_vtk_withdraw(fr_vtk_series *series)
-{
-    for (; series->count > 0; series->count--) {
-        FR_OWNED(fr_text_free) fr_text path = {0};
-        fr_text_add(&path, "%s/%s", series->folder,
-                    step_name(series->steps[series->count - 1]).digits);
-        if (fr_text_status(&path) == FR_OK)
-            remove(path.bytes);
-    }
-}
-
-/* The step serves as the time, since the displacement can turn back. */
-fr_status fr_vtk_write_index(const fr_vtk_series *series)
-{
-    FR_OWNED(fr_output_free) fr_output output = {0};
-    FR_TRY(open_file(&output, series->folder, "index.pvd", "type=\"Collection\""));
-    fputs("<Collection>\n", output.file);
-    for (fr_index i = 0; i < series->count; i++)
-        fprintf(output.file, "<DataSet timestep=\"%ld\" file=\"%s\"/>\n", (long)series->steps[i],
-                step_name(series->steps[i]).digits);
-    fputs("</Collection>\n</VTKFile>\n", output.file);
-    return fr_output_finish(&output);
-}
-
-void fr_vtk_series_free(fr_vtk_series *series)
-{
-    free(series->steps);
-    *series = (fr_vtk_series){0};
 }

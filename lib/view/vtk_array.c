@@ -40,13 +40,18 @@ static uint64_t pack_block(const unsigned char *raw, fr_index size, unsigned cha
     return length;
 }
 
-fr_status fr_vtk_array_write(FILE *file, const char *name, fr_type type, fr_index rows, int columns,
-                             const void *items)
+const char *fr_vtk_type_name(fr_type type)
 {
-    static const char *const types[FR_TYPES] = {
+    static const char *const names[FR_TYPES] = {
         [FR_U8] = "UInt8",    [FR_I32] = "Int32",   [FR_I64] = "Int64",
         [FR_F32] = "Float32", [FR_F64] = "Float64",
     };
+    return names[type];
+}
+
+fr_status fr_vtk_array_write(FILE *file, const char *name, fr_type type, fr_index rows, int columns,
+                             const void *items)
+{
     const unsigned char *raw = items;
     const fr_index bytes = rows * columns * fr_type_size(type);
     const fr_index blocks = (bytes + BLOCK - 1) / BLOCK;
@@ -70,7 +75,7 @@ fr_status fr_vtk_array_write(FILE *file, const char *name, fr_type type, fr_inde
         length += sizes[block];
     }
     fprintf(file, "<DataArray type=\"%s\" Name=\"%s\" format=\"binary\" NumberOfTuples=\"%ld\"",
-            types[type], name, (long)rows);
+            fr_vtk_type_name(type), name, (long)rows);
     if (columns > 1)
         fprintf(file, " NumberOfComponents=\"%d\"", columns);
     fputs(">\n", file);

@@ -117,15 +117,16 @@ static fr_status add_polyhedra(fr_vtk_grid *grid, const fr_mesh *mesh)
     return FR_OK;
 }
 
-static fr_status show_mesh(fr_vtk_grid *grid, const fr_mesh *mesh, const fr_scan *scan)
+static fr_status show_mesh(fr_vtk_grid *grid, const fr_mesh *mesh, const fr_scan *scan,
+                           bool polyhedra)
 {
     enum { CORNERS = 8 };
     FR_TRY(allocate(grid, mesh->node_count, mesh->cells.count / mesh->parts));
     for (fr_index node = 0; node < mesh->node_count; node++)
         for (int axis = 0; axis < fr_axes(mesh->dimension); axis++)
             grid->points[node][axis] = fr_scan_mm(scan, axis, fr_mesh_position(mesh, node)[axis]);
-    if (mesh->dimension == 3 &&
-        (!fr_mesh_is_boxes(mesh) || fr_lists_total(&mesh->cells) > CORNERS * mesh->cells.count))
+    if (mesh->dimension == 3 && (polyhedra || !fr_mesh_is_boxes(mesh) ||
+                                 fr_lists_total(&mesh->cells) > CORNERS * mesh->cells.count))
         return add_polyhedra(grid, mesh);
     for (fr_index part = 0; part < mesh->cells.count; part += mesh->parts)
         FR_TRY(mesh->dimension == 2 ? add_polygon(grid, mesh, part)
@@ -134,14 +135,14 @@ static fr_status show_mesh(fr_vtk_grid *grid, const fr_mesh *mesh, const fr_scan
     return FR_OK;
 }
 
-fr_status fr_vtk_grid_build(fr_vtk_grid *grid, const fr_scene *scene)
+fr_status fr_vtk_grid_build(fr_vtk_grid *grid, const fr_scene *scene, bool polyhedra)
 {
     const fr_document *document = scene->document;
     if (document->kind == FR_TREE)
         return show_tree(grid, scene);
     return document->model.mesh.covers != NULL
                ? show_covers(grid, scene)
-               : show_mesh(grid, &document->model.mesh, &document->study.scan);
+               : show_mesh(grid, &document->model.mesh, &document->study.scan, polyhedra);
 }
 
 void fr_vtk_grid_free(fr_vtk_grid *grid)

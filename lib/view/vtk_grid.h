@@ -16,7 +16,8 @@ typedef struct {
     fr_piece_grid pieces; /* of covers; its spots are the points */
 } fr_vtk_grid;
 
-fr_status fr_vtk_grid_build(fr_vtk_grid *grid, const fr_scene *scene);
+/* A mesh in 3D is all polyhedra if it has one, or if that is asked for. */
+fr_status fr_vtk_grid_build(fr_vtk_grid *grid, const fr_scene *scene, bool polyhedra);
 void fr_vtk_grid_free(fr_vtk_grid *grid);
 
 #endif

@@ -1,5 +1,6 @@
 #include "common/tool.h"
 
+#include "base/machine.h"
 #include "exchange/abaqus.h"
 #include "post/compare.h"
 #include "post/options.h"
@@ -22,11 +23,13 @@ static fr_views views_of(const fr_invocation *call)
         .animation_path = given[ANIMATION],
         .report_path = given[REPORT],
         .vtk_folder = given[VTK],
+        .pieces = given[PIECES],
         .tiff_path = given[TIFF],
         .step = given[STEP],
         .course = given[LINE],
         .samples = given[SAMPLES],
         .grid = given[GRID],
+        .exports = given[ABAQUS] != NULL,
         .extremes = given[SUMMARY] != NULL && given[FIELD] != NULL,
         .look = {.field = given[FIELD],
                  .slice = given[SLICE],
@@ -64,6 +67,21 @@ static void record_report_options(fr_invocation *call)
     }
 }
 
+static fr_status read_input(fr_invocation *call, const fr_views *views, fr_archive *archive)
+{
+    const fr_study *study = &call->document.study;
+    const char *obstacle = fr_views_obstacle(views);
+    FR_TRY(fr_machine_check_environment());
+    if (obstacle == NULL)
+        fr_views_prepare(views, &call->document, archive, &call->reader);
+    const fr_status status = fr_tool_read(call, fr_document_change);
+    if (status == FR_NO_MEMORY && study->scan.dimension > 0 &&
+        (obstacle != NULL || fr_study_has_covers(study)))
+        fr_message_prefix("%s does not work in pieces",
+                          obstacle != NULL ? obstacle : "[mesh] element = nmm4 or nmm9");
+    return status;
+}
+
 static fr_status run(fr_invocation *call)
 {
     const char *const *given = call->values;
@@ -85,7 +103,8 @@ static fr_status run(fr_invocation *call)
     else if (given[SUMMARY] != NULL || !writes_files(call) || call->output_path != NULL)
         views.summary = call->writer.file;
     FR_TRY(fr_tool_open_input(call, FR_TREE, FR_RESULT));
-    FR_TRY(fr_tool_read(call, fr_document_change));
+    FR_OWNED(fr_archive_free) fr_archive archive = {0};
+    FR_TRY(read_input(call, &views, &archive));
     FR_TRY(fr_views_make(&views, &call->document, &call->reader));
     return given[ABAQUS] != NULL ? fr_abaqus_write(&call->document, given[ABAQUS]) : FR_OK;
 }

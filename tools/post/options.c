@@ -20,7 +20,7 @@ const fr_option options[OPTION_COUNT] = {
               FR_WRITES_FILE},
     [ANIMATION] = {"animation", 0, "FILE", .help = "draw each step beside its curve, as GIF",
                    FR_WRITES_FILE},
-    [VTK] = {"vtk", 0, "DIR", .help = "write a VTU file for each stored step, and index.pvd"},
+    [VTK] = {"vtk", 0, "DIR", .help = "write VTK for each stored step, or one step as FILE.pvtu"},
     [TIFF] = {"tiff", 0, "FILE", .help = "write a field as a stack that lies over the scan",
               FR_WRITES_FILE},
     [ABAQUS] = {"abaqus", 0, "FILE", .help = "write an elastic input file for Abaqus or CalculiX",
@@ -55,6 +55,7 @@ const fr_option options[OPTION_COUNT] = {
     [SAMPLES] = {"samples", 0, "N", .help = "the points of --line"},
     [GRID] = {"grid", 0, "scan|crop|model",
               .help = "for --tiff: whose voxels; the default is the whole scan's"},
+    [PIECES] = {"pieces", 0, "N", .help = "for --vtk: write each step as a PVTU file of N pieces"},
 };
 
 #define BIT(option) ((uint64_t)1 << (option))
@@ -90,6 +91,7 @@ static const uint64_t companions[OPTION_COUNT] = {
     [LOG] = BIT(SHOW),
     [SAMPLES] = BIT(LINE),
     [GRID] = BIT(TIFF),
+    [PIECES] = BIT(VTK),
 };
 
 static uint64_t given_among(const fr_invocation *call, int first, int end)

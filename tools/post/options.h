@@ -47,6 +47,7 @@ enum {
     LOG,
     SAMPLES,
     GRID,
+    PIECES,
     OPTION_COUNT
 };
 
