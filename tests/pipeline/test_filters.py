@@ -137,7 +137,7 @@ def test_each_stage_refuses_what_will_not_fit():
 @pytest.mark.parametrize("before, side, work", [
     ("", 216, "reading the tree"), ("| tree2mesh", 144, "reading the mesh")])
 def test_advised_bin_fits(before, side, work):
-    limited = "(ulimit -d 280000; post -o out in)"
+    limited = "(ulimit -d 280000; post --solid --png out --zoom 'x=0..9 y=0..9 z=0..9' in)"
     first = f"img2tree --set 'image.size={side} {side} {side}' --set tree.max=1"
     shell(f"{first} {before} > in")
     message = shell(limited, 1).stderr
