@@ -137,12 +137,14 @@ def test_each_stage_refuses_what_will_not_fit():
 @pytest.mark.parametrize("before, side, work", [
     ("", 216, "reading the tree"), ("| tree2mesh", 144, "reading the mesh")])
 def test_advised_bin_fits(before, side, work):
-    limited = "(ulimit -d 280000; post --solid --png out --zoom 'x=0..9 y=0..9 z=0..9' in)"
+    """--crack reads the whole file before it finds that there is nothing to show."""
+    limited = "(ulimit -d 280000; post --crack --png out in)"
     first = f"img2tree --set 'image.size={side} {side} {side}' --set tree.max=1"
     shell(f"{first} {before} > in")
     message = shell(limited, 1).stderr
     assert f"{work} needs about" in message and "crop = 0:" in message
-    shell(f"{first} --set image.bin={message.split('bin = ')[1].split(',')[0]} {before} > in && {limited}")
+    shell(f"{first} --set image.bin={message.split('bin = ')[1].split(',')[0]} {before} > in")
+    assert "no damage and no cracks" in shell(limited, 1).stderr
 
 
 @large

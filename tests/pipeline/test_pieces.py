@@ -155,6 +155,13 @@ def test_what_cannot_go_in_pieces_is_refused_only_if_it_does_not_fit(setting, na
     assert f"{name}" in said and "does not work in pieces" in said and "bin = " in said
 
 
+@large
+def test_default_threads_suit_a_limit_on_addresses():
+    """OpenBLAS would take more than this for two threads."""
+    shell(f"{first_stage(CAVITY)} | tree2mesh | tee scan.mesh | assemble > whole")
+    shell("unset OMP_NUM_THREADS; ulimit -v 390000; assemble < scan.mesh | cmp - whole")
+
+
 def test_full_disk():
     shell(f"{first_stage(CAVITY, 'tree.max=1')} -o scan.tree")
     said = shell(f"ulimit -f 4; {TIGHT} tree2mesh scan.tree > /dev/null", 1).stderr

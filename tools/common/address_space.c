@@ -1,44 +1,82 @@
 /* OpenBLAS maps a buffer for each thread while it is loaded, and tries for ever if `ulimit -v` or
- * `-d` forbids that. This runs before any library starts, and turns the hang into a message. */
+ * `-d` forbids that. This runs before any library starts, and lowers the default number of threads
+ * to suit the limit, or turns the hang into a message. */
 #include "base/types.h"
 
+#include <limits.h>
+#include <malloc.h>
 #include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/auxv.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
-enum { BUFFER_MEGABYTES = 129 };
+enum { BUFFER_MEGABYTES = 129, STACK_MEGABYTES = 16 };
+
+#define THREADS "OMP_NUM_THREADS="
 
 /* NULL in the tools that do without it. */
 extern int openblas_get_num_threads(void) __attribute__((weak));
 
-static bool is_limited(int resource)
+/* LONG_MAX if there is none. */
+static long limit_megabytes(int resource)
 {
     struct rlimit limit;
-    return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+    return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY
+               ? (long)(limit.rlim_cur >> 20)
+               : LONG_MAX;
 }
 
-/* getenv does not work yet. */
-static long first_threads(char **environment)
+/* Its place, or else the list's end. getenv does not work yet. */
+static char **find_threads(char **environment)
 {
-    static const char name[] = "OMP_NUM_THREADS=";
-    cpu_set_t allowed;
-    const long all = sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
-    for (; *environment != NULL; environment++)
-        if (strncmp(*environment, name, strlen(name)) == 0)
-            return fr_max(fr_min(strtol(*environment + strlen(name), NULL, 10), all), 1);
-    return all;
+    while (*environment != NULL && strncmp(*environment, THREADS, strlen(THREADS)) != 0)
+        environment++;
+    return environment;
+}
+
+/* The libraries heed nothing but the environment that the process started with. If that cannot be
+ * changed, it goes on as it is. */
+static void start_again(char **arguments, char **environment, long threads)
+{
+    const size_t count = (size_t)(find_threads(environment) - environment);
+    char *longer[count + 2];
+    char setting[sizeof THREADS + 20];
+    char program[PATH_MAX] = "";
+    snprintf(setting, sizeof setting, THREADS "%ld", threads);
+    memcpy(longer, environment, count * sizeof *longer);
+    longer[count] = setting;
+    longer[count + 1] = NULL;
+    /* Without an interpreter's base, the program is the loader itself, called by name. */
+    if (getauxval(AT_BASE) != 0 && readlink("/proc/self/exe", program, sizeof program - 1) > 0)
+        execve(program, arguments, longer);
 }
 
 static void check_room(int count, char **arguments, char **environment)
 {
-    if (openblas_get_num_threads == NULL || !(is_limited(RLIMIT_AS) || is_limited(RLIMIT_DATA)))
+    const long limit = fr_min(limit_megabytes(RLIMIT_AS), limit_megabytes(RLIMIT_DATA));
+    if (limit == LONG_MAX)
         return;
-    /* The first call takes one more. */
-    const long megabytes = BUFFER_MEGABYTES * (first_threads(environment) + 1);
+    cpu_set_t allowed;
+    const long all = sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
+    const long buffer = openblas_get_num_threads != NULL ? BUFFER_MEGABYTES : 0;
+    /* Half of the limit is left for the work. The first call of BLAS takes one more buffer. */
+    const long fitting = fr_max((limit / 2 - buffer) / (buffer + STACK_MEGABYTES), 1);
+    const char *given = *find_threads(environment);
+    if (given == NULL && fitting < all)
+        start_again(arguments, environment, fitting);
+#ifdef M_ARENA_MAX
+    /* Each further arena would reserve 64 MB. */
+    mallopt(M_ARENA_MAX, 1);
+#endif
+    if (buffer == 0)
+        return;
+    const long threads =
+        given != NULL ? fr_max(fr_min(strtol(given + strlen(THREADS), NULL, 10), all), 1) : all;
+    const long megabytes = buffer * (threads + 1);
     const size_t bytes = (size_t)megabytes << 20;
     void *room = mmap(NULL, bytes, PROT_READ | PROT_WRITE,
                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
