@@ -2,6 +2,7 @@
 #include "piecewise/piecewise.h"
 
 #include "base/machine.h"
+#include "mesh/shape_store.h"
 #include "piecewise/excerpt.h"
 #include "result/records.h"
 
@@ -51,7 +52,7 @@ static fr_status read_column(fr_shelf *shelf, const fr_archived_model *model, co
     return fr_shelf_read(shelf, array, range.first, range.count, type, items);
 }
 
-static fr_status count_batch(fr_document *document, const fr_archived_model *model,
+static fr_status count_batch(fr_document *document, const fr_archived_model *model, fr_mesh mesh,
                              fr_cell_range range)
 {
     fr_shelf *shelf = &document->archive->shelf;
@@ -62,7 +63,6 @@ static fr_status count_batch(fr_document *document, const fr_archived_model *mod
     FR_TRY(read_column(shelf, model, "cell.shape", range, FR_I32, shapes));
     FR_TRY(read_column(shelf, model, "cell.size", range, FR_F32, sizes));
     FR_TRY(read_column(shelf, model, "cell.phase", range, FR_U8, phases));
-    fr_mesh mesh = model->shapes;
     mesh.parts = model->parts;
     mesh.cell_shape = shapes;
     mesh.cell_size = sizes;
@@ -81,12 +81,16 @@ static fr_status count_batch(fr_document *document, const fr_archived_model *mod
 static fr_status count_model(fr_document *document)
 {
     const fr_archived_model *model = &document->archive->models[document->archive->model_count - 1];
+    FR_OWNED(fr_bundle_free) fr_bundle bundle = {.source = document->archive->shelf.reader.name};
+    FR_OWNED(fr_mesh_free) fr_mesh shapes = {.dimension = model->dimension};
+    FR_TRY(fr_archive_fetch_small(document->archive, model->record, &bundle));
+    FR_TRY(fr_mesh_take_shapes(&shapes, &bundle));
     document->archived = (fr_inventory){.cells = model->cell_count / model->parts,
                                         .nodes = model->node_count,
-                                        .shapes = model->shapes.shape_count,
-                                        .quality = fr_mesh_quality_of_shapes(&model->shapes)};
+                                        .shapes = model->shape_count,
+                                        .quality = fr_mesh_quality_of_shapes(&shapes)};
     for (fr_index first = 0; first < model->cell_count; first += AT_ONCE)
-        FR_TRY(count_batch(document, model,
+        FR_TRY(count_batch(document, model, shapes,
                            (fr_cell_range){first, fr_min(AT_ONCE, model->cell_count - first)}));
     for (int phase = 0; phase < FR_MAX_PHASES; phase++)
         document->archived.volumes[phase] *= fr_scan_pixel_volume(&document->study.scan);
