@@ -6,6 +6,7 @@
 #include "piecewise/excerpt.h"
 #include "result/records.h"
 
+#include <string.h>
 #include <sys/stat.h>
 
 enum { AT_ONCE = 1 << 12 };
@@ -78,12 +79,22 @@ static fr_status count_batch(fr_document *document, const fr_archived_model *mod
     return FR_OK;
 }
 
+static fr_status fetch_shapes(fr_shelf *shelf, fr_index record, fr_bundle *bundle)
+{
+    const fr_shelved *first = shelf->arrays + shelf->records[record].first;
+    for (const fr_shelved *next = first; next < first + shelf->records[record].count; next++)
+        if (strncmp(next->array.name, "shape.", strlen("shape.")) == 0 ||
+            strncmp(next->array.name, "facet.", strlen("facet.")) == 0)
+            FR_TRY(fr_shelf_fetch(shelf, next, bundle));
+    return FR_OK;
+}
+
 static fr_status count_model(fr_document *document)
 {
     const fr_archived_model *model = &document->archive->models[document->archive->model_count - 1];
     FR_OWNED(fr_bundle_free) fr_bundle bundle = {.source = document->archive->shelf.reader.name};
     FR_OWNED(fr_mesh_free) fr_mesh shapes = {.dimension = model->dimension};
-    FR_TRY(fr_archive_fetch_small(document->archive, model->record, &bundle));
+    FR_TRY(fetch_shapes(&document->archive->shelf, model->record, &bundle));
     FR_TRY(fr_mesh_take_shapes(&shapes, &bundle));
     document->archived = (fr_inventory){.cells = model->cell_count / model->parts,
                                         .nodes = model->node_count,
@@ -120,7 +131,8 @@ static fr_status skim(fr_document *document, fr_reader *reader)
 fr_status fr_piecewise_skim(fr_document *document, fr_reader *reader)
 {
     FR_OWNED(fr_archive_free)
-    fr_archive archive = {fr_piecewise_reading_budget(reader), .forecast = fr_document_forecast};
+    fr_archive archive = {fr_piecewise_reading_budget(reader), .forecast = fr_document_forecast,
+                          .sifts = true};
     document->archive = &archive;
     const fr_status status = skim(document, reader);
     document->archive = NULL;

@@ -32,6 +32,7 @@ typedef struct {
 typedef struct fr_archive {
     double budget;        /* bytes. Set this and the next for fr_document_read */
     fr_forecast forecast; /* of the work on the whole file */
+    bool sifts; /* as on several ranks, a model's part takes only the shapes that it uses */
     fr_shelf shelf;
     fr_document *document; /* borrowed */
     fr_archived_model *models;

@@ -35,16 +35,17 @@ static void sieves_free(sieves *all)
 }
 
 /* Files before version 4 have other arrays, and few shapes. */
-static bool sifts(const fr_shelf *shelf, fr_index record)
+static bool sifts(const fr_archive *archive, fr_index record)
 {
-    return fr_team_is_several() && fr_shelf_find(shelf, record, names[LENGTHS]) != NULL;
+    return (fr_team_is_several() || (archive->sifts && archive->document->kind != FR_MESH)) &&
+           fr_shelf_find(&archive->shelf, record, names[LENGTHS]) != NULL;
 }
 
 bool fr_archive_sifts(const fr_archive *archive, fr_index record, const char *name)
 {
     for (int i = 0; i < ARRAYS; i++)
         if (strcmp(name, names[i]) == 0)
-            return sifts(&archive->shelf, record);
+            return sifts(archive, record);
     return false;
 }
 
@@ -127,7 +128,7 @@ static fr_status fetch_slice(fr_archive *archive, fr_archived_model *model, fr_b
 fr_status fr_archive_outline_shapes(fr_archive *archive, fr_archived_model *model,
                                     fr_bundle *bundle)
 {
-    const bool sliced = sifts(&archive->shelf, model->record);
+    const bool sliced = sifts(archive, model->record);
     FR_OWNED(fr_mesh_free) fr_mesh own = {.dimension = model->dimension};
     if (sliced)
         FR_TRY(fetch_slice(archive, model, bundle));
@@ -187,7 +188,7 @@ static fr_status renumber(fr_bundle *bundle, const char *name, fr_index limit, f
 fr_status fr_archive_fetch_used(fr_archive *archive, const fr_archived_model *model,
                                 fr_bundle *bundle)
 {
-    if (!sifts(&archive->shelf, model->record))
+    if (!sifts(archive, model->record))
         return FR_OK;
     FR_OWNED(sieves_free) sieves all = {0};
     FR_SCOPED fr_id *patterns = NULL;

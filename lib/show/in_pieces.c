@@ -40,9 +40,12 @@ fr_status fr_pieces_show_vtk(const fr_subject *subject, fr_vtk_series *series, f
     series->partitioned = true;
     FR_TRY(fr_vtk_series_enter(series, fr_max(step, 0), &path));
     FR_TRY(fr_vtk_pieces_begin(&pieces, path.bytes));
+    bool has_cuts = false;
     if (document->kind != FR_TREE) {
         const fr_archived_model *model = &document->archive->models[subject->model];
-        pieces.next.has_polyhedra = model->entry_count > model->cell_count << FR_AXES;
+        for (fr_index shape = 0; shape < model->shape_count; shape++)
+            has_cuts |= !model->outlines[shape].is_box;
+        pieces.next.has_polyhedra = has_cuts || model->entry_count > model->cell_count << FR_AXES;
     }
     for (fr_index piece = 0; piece < count; piece++) {
         FR_OWNED(fr_recovered_free) fr_recovered fits = {0};
@@ -50,7 +53,7 @@ fr_status fr_pieces_show_vtk(const fr_subject *subject, fr_vtk_series *series, f
         const fr_index end = cells * (piece + 1) / count;
         FR_TRY(fr_glimpse_load(&glimpse, subject,
                                &(fr_cell_range){first * parts, (end - first) * parts}, 1));
-        if (step != FR_NONE && !fr_mesh_is_boxes(&glimpse.excerpt.part.model.mesh))
+        if (step != FR_NONE && has_cuts)
             FR_TRY(fr_atlas_recover(&fits, &atlas, subject, &glimpse, &fitted));
         pieces.next.first_cell = first;
         pieces.next.nodes = glimpse.excerpt.part.nodes;

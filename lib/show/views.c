@@ -75,6 +75,7 @@ void fr_views_prepare(const fr_views *views, fr_document *document, fr_archive *
                       : views->vtk_folder != NULL ? fr_machine_wide_budget()
                                                   : fr_piecewise_reading_budget(reader);
     archive->forecast = views->vtk_folder != NULL ? vtk_forecast : fr_document_forecast;
+    archive->sifts = true;
     document->archive = archive;
 }
 

@@ -67,11 +67,11 @@ static fr_status write_point_fields(const writer *out)
     }
     FR_TRY(write_strided(out, "displacement", out->scene->fields->displacement,
                          (size_t)mesh->dimension * sizeof(double), mesh->dimension, FR_AXES));
-    if (fr_mesh_is_boxes(mesh))
-        return FR_OK;
     if (out->piece->stresses != NULL)
         return write_array(out, "stress", FR_F64, mesh->node_count, FR_TENSOR,
                            out->piece->stresses);
+    if (fr_mesh_is_boxes(mesh))
+        return FR_OK;
     const fr_field field = fr_vtk_fitted_field();
     FR_OWNED(fr_recovered_free) fr_recovered stresses = {0};
     FR_TRY(fr_recover(&stresses, out->scene, &field));

@@ -11,7 +11,7 @@ from vtkmodules.vtkFiltersCore import vtkMassProperties, vtkTriangleFilter
 from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
 from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader, vtkXMLUnstructuredGridReader
 
-from support import BLOCK, CAVITY, NOTCHED, first_stage, large, shell
+from support import BLOCK, CAVITY, NOTCHED, ROOT, first_stage, large, shell
 
 TIGHT = "FRACTREE_MEMORY=4K"
 SHORT = ["load.to=0.004", "load.steps=2"]
@@ -65,6 +65,11 @@ def test_summary_stack_and_picture(made, name, field):
 def test_line_and_default_views(made, name, kind, course):
     same_views(made(name, kind), f"--line {course} --tiff a.tif --svg a.svg", ["a.tif", "a.svg"])
     same_views(made(name, kind), "--summary")
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "tests/samples").glob("*.result")), ids=lambda path: path.name)
+def test_results_of_earlier_versions(path):
+    same_views(path, "--summary --tiff a.tif", ["a.tif"])
 
 
 def test_curves_and_tables(made):
