@@ -8,6 +8,7 @@
 #include "path/crack_checks.h"
 #include "path/elastic.h"
 #include "path/flow_end.h"
+#include "path/flow_review.h"
 #include "path/growth.h"
 #include "path/tensor.h"
 #include "path/tips.h"
@@ -217,6 +218,8 @@ static fr_status follow(analysis *run)
     fr_text *reason = &run->document->reason;
     for (;;) {
         FR_TRY(review_mesh(run));
+        if (run->problem.flow != NULL)
+            fr_flow_watch(&run->problem.path);
         if (ends_at_failure(run) && has_failed(run)) {
             fr_text_add(reason, "the specimen failed: the force is below %g%% of its peak",
                         100 * run->problem.plan.failure);

@@ -44,6 +44,7 @@ typedef struct {
     double largest_elastic_strain; /* so far, at finite strain */
     double *points;                /* the states of the cells that have one */
     fr_index point_count;
+    bool bands_reviewed;
 } fr_flow;
 
 /* Refuses what does not go with plasticity or finite strain, if the case has either. */

@@ -10,7 +10,4 @@ bool fr_flow_has_ended(const fr_path *path, fr_text *reason);
 /* From 0 to 1, for a run without an end of its own. */
 double fr_flow_progress(const fr_path *path);
 
-/* Warns of what the last state casts doubt on. */
-void fr_flow_review(const fr_path *path);
-
 #endif

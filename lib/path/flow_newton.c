@@ -12,13 +12,14 @@ enum { NEWTON_BUDGET = 25, SEARCHES = 6, SECANTS = 12 };
 
 /* Rounds of the drivers: without the residual halving, after which Anderson's method has stalled;
  * and that a step may spend in all. */
-enum { STALL = 8, BUDGET = 60, PATIENT_BUDGET = 300 };
+enum { STALL = 6, BUDGET = 60, PATIENT_BUDGET = 300 };
 
 #define FORCING 0.05    /* what a linear solve leaves of the residual */
-#define RELAXED 0.1     /* what Newton's method leaves of it before the drivers move again */
+#define RELAXED 0.2     /* what Newton's method leaves of it before the drivers move again */
 #define OVERSHOOT 0.5   /* of the energy's first slope along a correction */
 #define COMPLIANCE 0.02 /* the accuracy of that */
 #define MOMENTUM 0.8
+#define NEARLY 30.0  /* tolerances */
 #define RUNAWAY 30.0 /* growth of the displacement, which shows forces beyond the limit load */
 
 /* Where points are about to unload, or to harden again, the tangent is far too soft. */
@@ -250,6 +251,10 @@ static fr_status soften(search *state)
             record_round = round;
         }
         if (gliding ? halved : round >= record_round + STALL) {
+            /* At a fixed load the hump is mostly a snap-back, which the arc should follow. */
+            if (!gliding && !state->gauged && !trial->patient &&
+                record > NEARLY * system->tolerance)
+                break;
             gliding = !gliding;
             record = trial->error;
             fr_anderson_restart(&system->anderson);

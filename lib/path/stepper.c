@@ -8,6 +8,9 @@
 
 enum { EASY_ITERATIONS = 30, ATTEMPTS = 8, MAX_CUTS = 8, MAX_IDLE_STEPS = 30 };
 
+/* A plastic band takes some thirty corrections for a step however short. */
+enum { EASY_CORRECTIONS = 100 };
+
 /* A step is too long when the curve leaves the line of the last step by more than the bend, as a
  * share of the peak. Near the peak that finds the peak to half of it. */
 #define BEND_NEAR_PEAK 0.008
@@ -152,10 +155,10 @@ static void take(fr_path *path, const verdict *result, double wanted)
 
     double reach =
         fmin(fmax(2, fmin(wanted, 8)), 0.75 / sqrt(fmax(result->bend, result->imbalance)));
+    const int easy = path->flow != NULL && path->flow->softens ? EASY_CORRECTIONS : EASY_ITERATIONS;
     if (path->plan->method == FR_METHOD_AUTO)
-        reach =
-            fmin(reach, fmax(0.7, sqrt(EASY_ITERATIONS / (double)fr_max(result->iterations, 1)) *
-                                      fmax(1, wanted)));
+        reach = fmin(
+            reach, fmax(0.7, sqrt(easy / (double)fr_max(result->iterations, 1)) * fmax(1, wanted)));
     reach = fmin(reach, AIMED_LOSS / result->loss);
     reach = fmin(reach, AIMED_TRAVEL * now->furthest / fabs(now->change.displacement));
     now->reach = fmax(reach, 0.25);

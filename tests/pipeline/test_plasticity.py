@@ -142,6 +142,7 @@ def test_run_without_an_end_reaches_the_last_row_of_its_table(first):
     assert curve["force"][-1] == pytest.approx(350, rel=1e-3) and curve["displacement"][-1] < 0.15
 
 
+@large
 def test_punch_nears_the_pressure_of_prandtl_and_large_cells_are_noted():
     """Half of a punch 8 mm wide. The error is proportional to the cells' size."""
     coarse, fine = (solve(BAR.replace("test = tension-y", "to = 0.5"), "image.size=28 14", "model.plane=strain",
@@ -234,6 +235,7 @@ def test_softening_band_has_its_width_on_any_mesh(cells):
     falling = (np.arange(len(stress)) > stress.argmax()) & (stress < 200) & (stress > 50)
     expected = stress * 50 / 200000 + (1.5 * np.pi + 2) * 2**0.5 * (250 - stress) / 5000
     assert falling.sum() > 5 and curve["displacement"][falling] == pytest.approx(expected[falling], rel=0.015)
+    assert "symmetrically" not in curve["said"]
 
 
 @pytest.mark.parametrize("weight", [1.5, 3])
@@ -261,6 +263,21 @@ def test_shear_band_takes_the_same_work_on_two_meshes():
     coarse, fine = (solve(BAND, *cells, "load.to=0.2") for cells in ([], ["image.size=24 48", "image.pixel=0.5"]))
     assert coarse["force"][-1] < 0.6 * coarse["force"].max()
     assert coarse["work"][-1] == pytest.approx(fine["work"][-1], rel=0.03)
+
+
+def test_mirrored_bands_are_warned_of():
+    settings = ["image.size=12 20", "shape.notch.box=x=0..2 y=9..11", "nonlocal.radius=3", "load.failure=0.7"]
+    mirrored, varied = (solve(BAND, *settings, *more) for more in ([], ["phase.solid.variation=0.05"]))
+    assert "symmetrically" in mirrored["said"] and "symmetrically" not in varied["said"]
+    assert varied["work"][-1] < 0.9 * mirrored["work"][-1]
+
+
+@large
+def test_steep_snap_back_keeps_its_stride():
+    curve = solve(BAND, "image.size=14 28", "shape.notch.box=x=0..2 y=13..15", "phase.solid.hardening=-10000",
+                  "nonlocal.radius=2.5")
+    assert curve["displacement"][-1] < 0.7 * curve["displacement"].max()
+    assert len(curve["force"]) < 62 and imbalance(curve) < 0.005
 
 
 def test_damaged_bar_unloads_to_its_plastic_strain():
