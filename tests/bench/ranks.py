@@ -25,7 +25,40 @@ NATIVE = 0
 AGREEMENT = 1e-3
 OCTREE = {"tree.max": "4"}
 DAMAGE = {"image.crop": None, "load.to": "0.0024", "load.steps": "3"}
-SNAP_BACK = {"phase concrete.epsf": "4e-4", "load.to": None, "load.steps": None, "load.failure": "0.3"}
+# A notch between long elastic grips. With only one, the path has no fork at which rounding could choose.
+STRIP = """
+[image]
+size = 16 192 8
+pixel = 1
+[phase grip]
+young = 20000
+poisson = 0.2
+[phase middle]
+young = 20000
+poisson = 0.2
+law = exponential
+eps0 = 1e-4
+epsf = 7e-4
+strain = mazars
+[shape middle]
+box = y=84..108
+phase = middle
+[shape notch]
+box = x=0..4 y=95..97
+phase = void
+[nonlocal]
+weight = bell
+radius = 4
+[probe opening]
+where = y=108
+from = y=84
+along = y
+[load]
+test = tension-y
+"""
+# Further down the opening snaps back too, so that steps in it would jump.
+ARC_LENGTH = ["load.control=arc-length", "load.failure=0.5"]
+FINE_STEPS = ["load.control=probe", "load.to=0.008", "load.steps=400"]
 
 
 @dataclass
@@ -44,26 +77,30 @@ class Outcome:
 
 
 class Model:
-    """A case, assembled in a folder that lasts as long as this."""
+    """A reference case or the text of a case file, assembled in a folder that lasts as long as this."""
 
-    def __init__(self, tools, name, changes=None):
+    def __init__(self, tools, case):
         if not has_module(tools.parent) or not GNU_TIME.exists():
             raise Skipped("it needs PETSc and GNU time: make deps deps-mpi ranks")
         self.tools, self.scratch = tools, tempfile.TemporaryDirectory()
         self.folder = Path(self.scratch.name)
-        source = ["-c", Case(name, changes).write(self.folder)]
+        source = ["-c", self.folder / "case.ini"]
+        if isinstance(case, Case):
+            case.write(self.folder)
+        else:
+            source[1].write_text(case)
         for stage in ["img2tree", "tree2mesh", "assemble"]:
             output_of([tools / stage, "-q", "-o", self.folder / stage, *source])
             source = [self.folder / stage]
         self.bytes = source[0].stat().st_size
         self.unknowns = int(re.search(rb'"unknowns": (\d+)', output_of([tools / "post", *source]))[1])
 
-    def solve(self, ranks):
+    def solve(self, ranks, settings=()):
         result, peaks = self.folder / "result", self.folder / "peaks"
         result.unlink(missing_ok=True)
         peaks.unlink(missing_ok=True)
         command = [GNU_TIME, "-a", "-f", "%M", "-o", peaks, self.tools / "solve", "-j", "1", "-o", result,
-                   self.folder / "assemble"]
+                   *(f"--set={setting}" for setting in settings), self.folder / "assemble"]
         start = time.monotonic()
         done = subprocess.run(["timeout", "3000", *(command if ranks == NATIVE else [*mpirun(ranks), *command, PETSC])],
                               stdin=subprocess.DEVNULL, capture_output=True, text=True,
@@ -88,25 +125,39 @@ def distance(curve, other):
 def difference(curve, other):
     """Of the forces at the displacements that both have, over the peak."""
     _, rows, others = np.intersect1d(curve["displacement"], other["displacement"], return_indices=True)
+    if len(rows) < 2:
+        raise Failure("the curves share only their start")
     return np.abs(curve["force"][rows] - other["force"][others]).max() / np.abs(other["force"]).max()
 
 
-def agreement(name, changes=None, snaps_back=False):
+def compare(mesh, model, gap_of, settings=()):
+    native, *runs = (model.solve(ranks, settings) for ranks in [NATIVE, 1, 2, 3, 4])
+    gaps = [gap_of(run.curve, native.curve) for run in runs]
+    line = (f"{mesh}, {model.unknowns:,} unknowns: off by {', '.join(f'{gap:.0e}' for gap in gaps)} of the peak on 1 "
+            f"to 4 ranks; {', '.join(str(run.iterations()) for run in runs)} iterations against {native.iterations()}")
+    if max(gaps) > AGREEMENT:
+        raise Failure(line)
+    return line
+
+
+def agreement(name):
     def row(tools):
-        lines = []
-        for mesh, cells in [("uniform", {}), ("octree", OCTREE)]:
-            model = Model(tools, name, (changes or {}) | cells)
-            native, *runs = (model.solve(ranks) for ranks in [NATIVE, 1, 2, 3, 4])
-            gaps = [(distance if snaps_back else difference)(run.curve, native.curve) for run in runs]
-            lines.append(f"{mesh}, {model.unknowns:,} unknowns: off by {', '.join(f'{gap:.0e}' for gap in gaps)} of "
-                         f"the peak on 1 to 4 ranks; {', '.join(str(run.iterations()) for run in runs)} iterations "
-                         f"against {native.iterations()}")
-            if snaps_back and np.diff(native.curve["displacement"]).min() >= 0:
-                raise Failure("the case does not snap back")
-            if max(gaps) > AGREEMENT:
-                raise Failure(lines[-1])
-        return lines
+        return [compare(mesh, Model(tools, Case(name, cells)), difference)
+                for mesh, cells in [("uniform", {}), ("octree", OCTREE)]]
     return row
+
+
+def snap_back(tools):
+    """Runs by arc length choose their own steps, so they are held to one process that takes very short ones."""
+    lines = []
+    for mesh, largest in [("uniform", 1), ("octree", 2)]:
+        model = Model(tools, f"{STRIP}[tree]\nmax = {largest}\n")
+        fine = model.solve(NATIVE, FINE_STEPS).curve
+        retreat = (np.maximum.accumulate(fine["displacement"]) - fine["displacement"]).max()
+        if retreat < 0.05 * fine["displacement"].max():
+            raise Failure("the case does not snap back")
+        lines.append(compare(mesh, model, lambda curve, _: distance(curve, fine), ARC_LENGTH))
+    return lines
 
 
 def verdict(met):
@@ -114,7 +165,7 @@ def verdict(met):
 
 
 def speed(tools):
-    model = Model(tools, "cement-elastic")
+    model = Model(tools, Case("cement-elastic"))
     native, one, two = (best_of(lambda: model.solve(ranks), 3, 10).seconds for ranks in [NATIVE, 1, 2])
     return [f"native on one thread {native:.2f} s, one rank {one:.2f} s, two ranks {two:.2f} s, with mpirun",
             f"one rank over native {one / native:.2f}, at most 1.5: {verdict(one <= 1.5 * native)}",
@@ -123,7 +174,7 @@ def speed(tools):
 
 def growth(name, changes, counts):
     def row(tools):
-        model = Model(tools, name, changes)
+        model = Model(tools, Case(name, changes))
         runs = {ranks: model.solve(ranks) for ranks in counts}
         shared, halo = r"share up to (\d+)", r"halo.* (\d+) points"
         lines = [f"{ranks} ranks: {run.seconds:.1f} s, {run.iterations()} iterations, {run.megabytes:.0f} MB on the "
@@ -143,7 +194,7 @@ ROWS = {
     "cement": ("the curve on 1 to 4 ranks", agreement("cement")),
     "notched-block": ("the same", agreement("notched-block")),
     "bone": ("the same", agreement("bone")),
-    "snap-back": ("the same, for a brittle notched block", agreement("notched-block", SNAP_BACK, snaps_back=True)),
+    "snap-back": ("the same, for a long strip with a notch", snap_back),
     "speed": ("the 128^3 cement scan, elastic", speed),
     "growth": ("iterations and memory on 1 to 8 ranks, for that scan", growth("cement-elastic", {}, [1, 2, 4, 8])),
     "damage": ("the same for its first steps with damage", growth("cement", DAMAGE, [1, 2, 8])),
