@@ -76,9 +76,13 @@ static void add_level(fr_cycle *cycle, PC multigrid, int depth, fr_index coarse_
     }
 }
 
+/* The level is small, so GAMG can afford small aggregates and an early factor. Large ones bend
+ * badly in a slender or cracked specimen, and change with the number of ranks. */
 static void suggest_coarse_solver(void)
 {
     fr_petsc_suggest("-mg_coarse_pc_type", PCGAMG);
+    fr_petsc_suggest("-mg_coarse_pc_gamg_aggressive_coarsening", "0");
+    fr_petsc_suggest("-mg_coarse_pc_gamg_coarse_eq_limit", "1000");
 }
 
 static void check_order(PC multigrid)
