@@ -19,7 +19,7 @@
 /* Keeps a narrow that runs along a line of the lattice on one side of that. */
 #define BIAS 1e-5
 
-enum { PROBES = 3, OUTSIDE = FR_VOID - 1 };
+enum { PROBES = 3, FACE_PROBES = 4 /* along each side */, OUTSIDE = FR_VOID - 1 };
 
 typedef struct {
     double middle[FR_AXES];
@@ -35,6 +35,7 @@ typedef struct {
     narrow *found;
     fr_index count;
     fr_index capacity;
+    bool can_open; /* faces on the frame */
     bool failed;
 } finder;
 
@@ -216,8 +217,33 @@ static fr_status bridge(const finder *state, const narrow *at, int neighbour)
     return claim(state, best, middle, at->phase, false);
 }
 
-/* A layer between a cell's centre and the image's border takes that cell, and the next one inwards
- * stretches. Returns through `lost` whether that has another phase, and so cannot. */
+/* Whether no part of a cell's face on the frame is solid. `inside` and `border` lie across it. */
+static bool stands_back(const finder *state, const fr_index cell[FR_AXES],
+                        const double inside[FR_AXES], const double border[FR_AXES], int axis)
+{
+    const fr_phase own = (fr_phase)phase_of(state->map, cell);
+    double point[FR_AXES];
+    for (int probe = 0; probe < FACE_PROBES * FACE_PROBES; probe++) {
+        const int next = (axis + 1) % FR_AXES;
+        const int last = (axis + 2) % FR_AXES;
+        const int row = probe / FACE_PROBES;
+        point[axis] = border[axis];
+        point[next] = (double)cell[next] + (probe % FACE_PROBES + 0.5) / FACE_PROBES;
+        point[last] = (double)cell[last] + (row + 0.5) / FACE_PROBES;
+        if (fr_painting_phase(state->painting, point) == own)
+            return false;
+    }
+    /* A narrow that runs into the frame may pass between the probes. */
+    if (!is_claimed(state, cell, own, point))
+        return true;
+    memcpy(point, inside, sizeof point);
+    return meets_wall(state->painting, point, border,
+                      (const double[]){axis == 0, axis == 1, axis == 2});
+}
+
+/* A void layer between a cell's centre and the image's border opens the cell's face there. Any
+ * other takes the cell, and the next one inwards stretches; it is `lost` if that has another phase.
+ */
 static fr_status claim_border(const finder *state, const fr_index cell[FR_AXES], int axis, int end,
                               bool *lost)
 {
@@ -231,6 +257,15 @@ static fr_status claim_border(const finder *state, const fr_index cell[FR_AXES],
     direction[axis] = 1;
     border[axis] = end == 0 ? HAIR : painting->scan->size[axis] / painting->step[axis] - HAIR;
     const fr_phase phase = fr_painting_phase(painting, border);
+    if (phase == FR_VOID && own != FR_VOID && state->can_open) {
+        if (!stands_back(state, cell, point, border, axis))
+            return FR_OK;
+        fr_id *face = fr_table_place(&state->painting->open_faces,
+                                     fr_frame_face(index_of(state->map, cell), axis, end));
+        if (face != NULL)
+            *face = 0;
+        return face != NULL ? FR_OK : FR_NO_MEMORY;
+    }
     if (phase == own || !meets_wall(painting, point, border, direction) ||
         (phase != FR_VOID && fabs(border[axis] - point[axis]) < LEAST_SOLID))
         return FR_OK;
@@ -305,6 +340,7 @@ fr_status fr_narrows_paint(fr_phase_map *map, fr_painting *painting, int step, f
 {
     FR_TRY(fr_painting_index(painting, step));
     FR_OWNED(finder_free) finder state = {.map = map, .painting = painting};
+    state.can_open = fr_section_number(fr_study_section(study, "tree"), "min", 1) == 1;
     const fr_scan *scan = &study->scan;
     fr_solid_sampler sampler = {.visit = examine, .context = &state};
     for (int axis = 0; axis < FR_AXES; axis++) {

@@ -127,10 +127,11 @@ fr_coat_patch fr_painting_cross(const fr_painting *painting, double from[FR_AXES
             middle[axis] = (from[axis] + beyond[axis]) / 2;
         memcpy(fr_painting_phase(painting, middle) == own ? from : beyond, middle, sizeof middle);
     }
-    const fr_id coat =
-        (fr_id)fr_max(fr_painting_top(painting, from), fr_painting_top(painting, beyond));
+    const fr_id near = fr_painting_top(painting, from);
+    const fr_id coat = (fr_id)fr_max(near, fr_painting_top(painting, beyond));
+    /* At a corner, only a point outside tells by which side it has left. */
     double place[FR_AXES];
-    scale(painting, from, place);
+    scale(painting, coat == near ? beyond : from, place);
     return (fr_coat_patch){
         coat, coat != FR_NONE ? fr_solid_patch(&painting->coats[coat].solid, place) : 0};
 }
@@ -169,5 +170,6 @@ void fr_painting_free(fr_painting *painting)
     fr_phase_map_free(&painting->bare);
     fr_lists_free(&painting->near);
     fr_table_free(&painting->witness_of);
+    fr_table_free(&painting->open_faces);
     *painting = (fr_painting){0};
 }

@@ -32,7 +32,14 @@ typedef struct {
     fr_table witness_of;
     double (*witnesses)[FR_AXES];
     fr_index witness_capacity;
+    /* The faces on the image's frame from which a cell's solid stands back. */
+    fr_table open_faces;
 } fr_painting;
+
+static inline uint64_t fr_frame_face(fr_index cell, int axis, int end)
+{
+    return (uint64_t)((cell * FR_AXES + axis) * 2 + end);
+}
 
 fr_status fr_painting_begin(fr_painting *painting, const fr_phase_map *bare, const fr_scan *scan);
 fr_status fr_painting_add(fr_painting *painting, const fr_solid *solid, fr_phase phase);

@@ -24,11 +24,13 @@ enum { NEWTON_STEPS = 5, MOST_FACES = 12 };
 static bool find_start(const fr_net *net, const fr_painting *painting,
                        const fr_coordinate cell[FR_AXES], double start[FR_AXES], bool *witnessed)
 {
-    const fr_index index = fr_phase_map_index(net->map, cell[0], cell[1], cell[2]);
-    const fr_id witness = fr_table_find(&painting->witness_of, (uint64_t)index);
     for (int axis = 0; axis < FR_AXES; axis++)
         start[axis] = cell[axis] + 0.5;
     *witnessed = false;
+    if (fr_net_is_beyond_opening(net, cell))
+        return false;
+    const fr_index index = fr_phase_map_index(net->map, cell[0], cell[1], cell[2]);
+    const fr_id witness = fr_table_find(&painting->witness_of, (uint64_t)index);
     if (fr_painting_phase(painting, start) == net->map->phases[index])
         return true;
     if (witness == FR_NONE)
@@ -55,10 +57,12 @@ static void read_face(const fr_net *net, fr_index index, const fr_painting *pain
     /* Straight out from a witness, so that the end of a narrow is found as well as its sides. */
     double to[FR_AXES] = {point[0], point[1], point[2]};
     to[face->axis] = lowest[face->axis] + 0.5 - side;
-    /* A last block may lie partly outside the image. */
+    /* A last block may lie partly outside the image, and an open face lies on its frame. */
     if (side == 0 && lowest[face->axis] + 1 > net->extent[face->axis])
         to[face->axis] = net->extent[face->axis] - 1e-6;
-    if (witnessed[side] && fr_painting_phase(painting, to) == face->phases[side])
+    if (side == 1 && lowest[face->axis] == 0)
+        to[face->axis] = 1e-6;
+    else if (witnessed[side] && fr_painting_phase(painting, to) == face->phases[side])
         to[face->axis] =
             fmin(lowest[face->axis] + (1 - 2 * side) * 0.999, net->extent[face->axis] - 1e-6);
     if (fr_painting_phase(painting, to) != face->phases[!side])
@@ -152,8 +156,9 @@ static int list_patches(const fr_net *net, fr_index node, fr_coat_patch patches[
     int count = 0;
     for (fr_index i = net->around.start[node]; i < net->around.start[node + 1]; i++) {
         const fr_net_face *face = &net->faces[net->around.items[i]];
-        bool wanted =
-            face->evidence == FR_BY_SHAPES && (net->nodes[node].held >> face->axis & 1) == 0;
+        const bool open = net->nodes[node].point[face->axis] % net->map->size[face->axis] == 0;
+        bool wanted = face->evidence == FR_BY_SHAPES &&
+                      (open || (net->nodes[node].held >> face->axis & 1) == 0);
         for (int known = 0; known < count; known++)
             wanted &= patches[known].coat != face->patch.coat ||
                       patches[known].number != face->patch.number;

@@ -182,7 +182,7 @@ static fr_status fit_blocks(fr_surface *surface, const fr_net *fine, int step,
     if (painting->count > 0)
         FR_TRY(fr_narrows_paint(&blocks, painting, step, study));
     fr_blocks_clear_partial(&blocks, step, &study->scan);
-    FR_TRY(fr_net_build(&net, &blocks, step, study));
+    FR_TRY(fr_net_build(&net, &blocks, painting, step, study));
     if (painting->count > 0)
         fr_net_read_shapes(&net, painting);
     fr_blocks_read_net(&net, fine);
@@ -205,7 +205,7 @@ fr_status fr_surface_find(fr_surface *surface, fr_segmentation *parts, fr_study 
 {
     FR_OWNED(fr_net_free) fr_net net = {0};
     fr_painting *painting = &parts->painting;
-    FR_TRY(fr_net_build(&net, &parts->map, 1, study));
+    FR_TRY(fr_net_build(&net, &parts->map, painting, 1, study));
     if (painting->count > 0)
         fr_net_read_shapes(&net, painting);
     FR_TRY(fr_net_read_greys(&net, &parts->image, &parts->classifier));

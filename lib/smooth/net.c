@@ -28,10 +28,48 @@ bool fr_octants_connect(unsigned octants)
     return reached == octants;
 }
 
+bool fr_net_is_beyond_opening(const fr_net *net, const fr_coordinate pixel[FR_AXES])
+{
+    fr_index at[FR_AXES];
+    for (int axis = 0; axis < FR_AXES; axis++)
+        at[axis] = fr_max(fr_min(pixel[axis], net->map->size[axis] - 1), 0);
+    const fr_index nearest = fr_phase_map_index(net->map, at[0], at[1], at[2]);
+    bool beyond = false;
+    for (int axis = 0; axis < fr_axes(net->dimension); axis++)
+        beyond |= pixel[axis] != at[axis] &&
+                  fr_table_find(net->open_faces, fr_frame_face(nearest, axis, pixel[axis] > 0)) !=
+                      FR_NONE;
+    return beyond;
+}
+
+static void read_octants(const fr_net *net, const fr_coordinate point[FR_AXES],
+                         fr_phase phases[OCTANTS])
+{
+    for (int octant = 0; octant < OCTANTS; octant++)
+        phases[octant] = fr_net_phase(net, (const fr_coordinate[]){point[0] - 1 + (octant & 1),
+                                                                   point[1] - 1 + (octant >> 1 & 1),
+                                                                   point[2] - 1 + (octant >> 2)});
+}
+
+/* For a node on the frame: whether all the solid around it stands back from there. */
+static bool stands_back(const fr_net *net, const fr_net_node *node, int axis)
+{
+    if (net->open_faces->count == 0)
+        return false;
+    fr_phase phases[OCTANTS];
+    read_octants(net, node->point, phases);
+    const int outer = node->point[axis] > 0;
+    bool empty = true;
+    for (int octant = 0; octant < OCTANTS; octant++)
+        empty &= (octant >> axis & 1) != outer || phases[octant] == FR_VOID;
+    return empty;
+}
+
 static void hold_border(const fr_net *net, fr_net_node *node)
 {
     for (int axis = 0; axis < fr_axes(net->dimension); axis++) {
-        if (node->point[axis] == 0 || node->point[axis] == net->map->size[axis])
+        if ((node->point[axis] == 0 || node->point[axis] == net->map->size[axis]) &&
+            !stands_back(net, node, axis))
             node->held |= (uint8_t)(1 << axis);
         node->shift[axis] = fr_net_rest(net, node, axis);
     }
@@ -85,15 +123,20 @@ static fr_index list_row(const fr_net *net, fr_index row, fr_net_node *nodes)
                                        fr_max(fr_min(z - 1 + i / 2, map->size[2] - 1), 0));
     const bool stretched = (y == map->size[1] && net->extent[1] > (double)map->size[1]) ||
                            (z == map->size[2] && net->extent[2] > (double)map->size[2]);
+    const bool on_frame = y % map->size[1] == 0 || (net->dimension == 3 && z % map->size[2] == 0);
     fr_index count = 0;
     for (fr_index x = 0; x <= map->size[0]; x++) {
         const fr_index columns[2] = {fr_max(x - 1, 0), fr_min(x, map->size[0] - 1)};
         fr_phase phases[OCTANTS];
-        bool mixed = false;
-        for (int octant = 0; octant < OCTANTS; octant++) {
+        for (int octant = 0; octant < OCTANTS; octant++)
             phases[octant] = pixels[octant / 2][columns[octant % 2]];
+        if (net->open_faces->count > 0 && (on_frame || x == 0 || x == map->size[0]))
+            read_octants(
+                net, (const fr_coordinate[]){(fr_coordinate)x, (fr_coordinate)y, (fr_coordinate)z},
+                phases);
+        bool mixed = false;
+        for (int octant = 0; octant < OCTANTS; octant++)
             mixed |= phases[octant] != phases[0];
-        }
         mixed |= (stretched || (x == map->size[0] && net->extent[0] > (double)map->size[0])) &&
                  phases[0] != FR_VOID;
         if (mixed && nodes != NULL) {
@@ -123,7 +166,7 @@ static bool find_face(const fr_net *net, const fr_coordinate point[FR_AXES], int
                       fr_net_face *face)
 {
     for (int each = 0; each < FR_AXES; each++)
-        if (point[each] == net->map->size[each])
+        if (each != axis && point[each] == net->map->size[each])
             return false;
     fr_coordinate below[FR_AXES] = {point[0], point[1], point[2]};
     below[axis]--;
@@ -169,9 +212,13 @@ static fr_status accumulate(fr_index *starts, fr_index rows)
     return FR_OK;
 }
 
-fr_status fr_net_build(fr_net *net, fr_phase_map *map, int step, const fr_study *study)
+fr_status fr_net_build(fr_net *net, fr_phase_map *map, const fr_painting *painting, int step,
+                       const fr_study *study)
 {
-    *net = (fr_net){.dimension = study->scan.dimension, .step = step, .map = map};
+    *net = (fr_net){.dimension = study->scan.dimension,
+                    .step = step,
+                    .map = map,
+                    .open_faces = &painting->open_faces};
     for (int axis = 0; axis < fr_axes(net->dimension); axis++)
         net->extent[axis] = (double)study->scan.size[axis] / step;
     const fr_index rows = rows_across(net) * (net->dimension == 3 ? map->size[2] + 1 : 1);

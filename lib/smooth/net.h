@@ -42,7 +42,8 @@ typedef struct {
 typedef struct {
     int dimension;
     int step;
-    fr_phase_map *map;      /* borrowed */
+    fr_phase_map *map;          /* borrowed */
+    const fr_table *open_faces; /* likewise; a painting's */
     double extent[FR_AXES]; /* of the image. The last cells stretch to it if the map ends sooner */
     fr_index node_count;
     fr_net_node *nodes;
@@ -53,7 +54,8 @@ typedef struct {
 } fr_net;
 
 /* Every face is crossed at its centre, by labels. */
-fr_status fr_net_build(fr_net *net, fr_phase_map *map, int step, const fr_study *study);
+fr_status fr_net_build(fr_net *net, fr_phase_map *map, const fr_painting *painting, int step,
+                       const fr_study *study);
 
 /* FR_NONE if no surface touches this point of the lattice. */
 fr_id fr_net_find(const fr_net *net, const fr_coordinate point[FR_AXES]);
@@ -76,9 +78,14 @@ void fr_net_start_inner(const fr_net *net, fr_net_node *node);
  * along x, y and z. */
 bool fr_octants_connect(unsigned octants);
 
-/* Beyond its border the image is mirrored. */
+/* Whether a pixel lies beyond the frame, and an open face of the nearest one between them. */
+bool fr_net_is_beyond_opening(const fr_net *net, const fr_coordinate pixel[FR_AXES]);
+
+/* Beyond its border the image is mirrored, or void behind an open face. */
 static inline fr_phase fr_net_phase(const fr_net *net, const fr_coordinate pixel[FR_AXES])
 {
+    if (net->open_faces->count > 0 && fr_net_is_beyond_opening(net, pixel))
+        return FR_VOID;
     fr_index at[FR_AXES];
     for (int axis = 0; axis < FR_AXES; axis++) {
         const fr_index last = net->map->size[axis] - 1;

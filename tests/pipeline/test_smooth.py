@@ -167,6 +167,21 @@ def test_a_strut_thinner_than_a_pixel_carries_its_load(width, slope):
     assert result()["peak_force"] == pytest.approx(width * 8, rel=1e-6) and "warning" not in said
 
 
+@pytest.mark.parametrize("size, wall", [("17 17 2", 0.3), ("17 17 2", 1.3), ("17 17", 0.3)])
+def test_a_thin_ring_stays_whole_along_the_frame(size, wall):
+    said = run(case_of(size, ("box = x=0..17", "void"), ("circle = 8.3 8.6 8.3", "a"),
+                       (f"circle = 8.3 8.6 {8.3 - wall}", "void")))
+    found, area = result(), np.pi * (8.3 ** 2 - (8.3 - wall) ** 2)
+    assert found["phases"]["a"] == pytest.approx(area * (2 if size.count(" ") == 2 else 1), rel=0.005)
+    assert "shapes" not in str(found["warnings"]) and "dropped nothing" in said
+
+
+@pytest.mark.parametrize("corners, area", [("0 3.8 6.3 0.2 8.6 8.9", 31.545), ("-1 4 8.4 0.3 8.4 7.7", 34.78 - 37 / 94)])
+def test_a_corner_may_touch_the_frame_or_cross_it(corners, area):
+    case = case_of("9 9", ("box = x=0..9", "void"), (f"polygon = {corners}", "a"))
+    assert volumes(case)["a"] == pytest.approx(area, rel=1e-6)
+
+
 def test_a_thin_rod_keeps_its_section():
     run(case_of("6 6 5", ("box = x=0..6", "void"), ("cylinder = 3.1 2.9 -1 3.1 2.9 6 0.3", "a")))
     assert result()["peak_force"] == pytest.approx(np.pi * 0.09, rel=0.005)
