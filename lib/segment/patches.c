@@ -167,29 +167,90 @@ static void sample_line(const fr_solid_sampler *sampler, const double from[FR_AX
     }
 }
 
-/* In lines beside its longest side, so that a sliver takes few. */
+/* The numbers of the grid's lines along an axis that lie within a range and the image. */
+static fr_range grid_lines(const fr_solid_sampler *sampler, int axis, fr_range range)
+{
+    const fr_range image = sampler->image.along[axis];
+    return (fr_range){
+        ceil(fmin(fmax(range.low, image.low), image.high) / sampler->step[axis] - 0.5),
+        floor(fmax(fmin(range.high, image.high), image.low) / sampler->step[axis] - 0.5)};
+}
+
+/* What a triangle spans along one axis, where it has this place along another. */
+static fr_range chord_of(double (*corners)[FR_AXES], int across, double place, int along)
+{
+    fr_range chord = {INFINITY, -INFINITY};
+    for (int corner = 0; corner < 3; corner++) {
+        const double *from = corners[corner];
+        const double *to = corners[(corner + 1) % 3];
+        const double share = (place - from[across]) / (to[across] - from[across]);
+        const double at = from[along] + share * (to[along] - from[along]);
+        if (share >= 0 && share <= 1)
+            chord = (fr_range){fmin(chord.low, at), fmax(chord.high, at)};
+    }
+    return chord;
+}
+
+/* Where the lines of a grid pierce it. Returns whether any does. */
+static bool sample_on_grid(const fr_solid_sampler *sampler, double (*corners)[FR_AXES], fr_id patch)
+{
+    double area[FR_AXES];
+    fr_space_triangle(corners[0], corners[1], corners[2], area);
+    int facing = 0;
+    for (int axis = 1; axis < FR_AXES; axis++)
+        facing = fabs(area[axis]) * sampler->step[axis] > fabs(area[facing]) * sampler->step[facing]
+                     ? axis
+                     : facing;
+    const int across = (facing + 1) % FR_AXES;
+    const int along = (facing + 2) % FR_AXES;
+    const fr_range rows = grid_lines(
+        sampler, across,
+        (fr_range){fmin(fmin(corners[0][across], corners[1][across]), corners[2][across]),
+                   fmax(fmax(corners[0][across], corners[1][across]), corners[2][across])});
+    bool pierced = false;
+    for (fr_index row = (fr_index)rows.low; area[facing] != 0 && row <= (fr_index)rows.high;
+         row++) {
+        double point[FR_AXES];
+        point[across] = ((double)row + 0.5) * sampler->step[across];
+        const fr_range columns =
+            grid_lines(sampler, along, chord_of(corners, across, point[across], along));
+        for (fr_index column = (fr_index)columns.low; column <= (fr_index)columns.high; column++) {
+            point[along] = ((double)column + 0.5) * sampler->step[along];
+            point[facing] =
+                corners[0][facing] - (area[across] * (point[across] - corners[0][across]) +
+                                      area[along] * (point[along] - corners[0][along])) /
+                                         area[facing];
+            sampler->visit(sampler->context, point, patch);
+            pierced = true;
+        }
+    }
+    return pierced;
+}
+
+/* Every layer of a prism must get the same samples, however its sides are split into triangles. So
+ * one that slips through the grid is sampled along the long side that follows an axis best. */
 static void sample_triangle(const fr_solid_sampler *sampler, double (*corners)[FR_AXES],
                             fr_id patch)
 {
-    int first = 0;
-    for (int corner = 1; corner < 3; corner++)
-        if (fr_space_distance(corners[corner], corners[(corner + 1) % 3]) >
-            fr_space_distance(corners[first], corners[(first + 1) % 3]))
-            first = corner;
-    double base[FR_AXES];
-    double side[FR_AXES];
-    fr_space_subtract(corners[(first + 1) % 3], corners[first], base);
-    fr_space_subtract(corners[(first + 2) % 3], corners[first], side);
-    double height[FR_AXES] = {side[0], side[1], side[2]};
-    fr_space_add(height, -fr_space_dot(side, base) / fr_space_dot(base, base), base);
-    const double count = steps_along(sampler, height);
-    for (int row = 0; row < count; row++) {
-        double from[FR_AXES] = {corners[first][0], corners[first][1], corners[first][2]};
-        double line[FR_AXES] = {0};
-        fr_space_add(from, (row + 0.5) / count, side);
-        fr_space_add(line, 1 - (row + 0.5) / count, base);
-        sample_line(sampler, from, line, patch);
+    if (sample_on_grid(sampler, corners, patch))
+        return;
+    double sides[3][FR_AXES];
+    double longest = 0;
+    for (int side = 0; side < 3; side++) {
+        fr_space_subtract(corners[(side + 1) % 3], corners[side], sides[side]);
+        longest = fmax(longest, fr_space_dot(sides[side], sides[side]));
     }
+    int best = 0;
+    double straightest = 0;
+    for (int side = 0; side < 3; side++) {
+        const double square = fr_space_dot(sides[side], sides[side]);
+        for (int axis = 0; 4 * square > longest && axis < FR_AXES; axis++) {
+            const double share = sides[side][axis] * sides[side][axis] / square;
+            best = share > straightest ? side : best;
+            straightest = fmax(straightest, share);
+        }
+    }
+    sample_line(sampler, corners[best], sides[best], patch);
 }
 
 void fr_solid_sample(const fr_solid *solid, const fr_solid_sampler *sampler)

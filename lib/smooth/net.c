@@ -35,7 +35,7 @@ bool fr_net_is_beyond_opening(const fr_net *net, const fr_coordinate pixel[FR_AX
         at[axis] = fr_max(fr_min(pixel[axis], net->map->size[axis] - 1), 0);
     const fr_index nearest = fr_phase_map_index(net->map, at[0], at[1], at[2]);
     bool beyond = false;
-    for (int axis = 0; axis < fr_axes(net->dimension); axis++)
+    for (int axis = 0; axis < FR_AXES; axis++)
         beyond |= pixel[axis] != at[axis] &&
                   fr_table_find(net->open_faces, fr_frame_face(nearest, axis, pixel[axis] > 0)) !=
                       FR_NONE;

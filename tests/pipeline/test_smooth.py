@@ -176,7 +176,8 @@ def test_a_thin_ring_stays_whole_along_the_frame(size, wall):
     assert "shapes" not in str(found["warnings"]) and "dropped nothing" in said
 
 
-@pytest.mark.parametrize("corners, area", [("0 3.8 6.3 0.2 8.6 8.9", 31.545), ("-1 4 8.4 0.3 8.4 7.7", 34.78 - 37 / 94)])
+@pytest.mark.parametrize("corners, area", [("0 3.8 6.3 0.2 8.6 8.9", 31.545),
+                                           ("-1 4 8.4 0.3 8.4 7.7", 34.78 - 37 / 94)])
 def test_a_corner_may_touch_the_frame_or_cross_it(corners, area):
     case = case_of("9 9", ("box = x=0..9", "void"), (f"polygon = {corners}", "a"))
     assert volumes(case)["a"] == pytest.approx(area, rel=1e-6)

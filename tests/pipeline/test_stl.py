@@ -36,13 +36,18 @@ def test_a_turned_box_keeps_its_volume(binary):
     assert summary(first_stage(PART))["phases"]["a"] == pytest.approx(8.3 * 9.6 * 7.2, rel=0.005)
 
 
-def test_a_rod_that_touches_the_frame_keeps_its_rim():
+@pytest.mark.parametrize("outer, inner, pixel", [(5, 0, 0.6), (5, 4.5, 0.4)])
+def test_rods_and_thin_tubes_that_touch_the_frame_have_a_uniform_stress(outer, inner, pixel):
     turns = np.linspace(0, 2 * np.pi, 65)[np.r_[:64, 0]]
-    low, high = (np.c_[5 * np.cos(turns), 5 * np.sin(turns), 0 * turns + z] for z in (0, 2.2))
-    save_stl([triangle for a, b, c, d in zip(low, low[1:], high[1:], high)
-              for triangle in ((a, b, c), (a, c, d), (a, b, [0, 0, 0]), (c, d, [0, 0, 2.2]))])
-    found = summary(f"{first_stage(PART, 'image.pixel=0.6')} | tree2mesh | solve")
-    assert found["modulus"] == pytest.approx(1000, rel=0.005) and not found["warnings"]
+    rings = [np.c_[radius * np.cos(turns), radius * np.sin(turns), 0 * turns + z]
+             for radius, z in [(inner, 0), (outer, 0), (outer, 2.2), (inner, 2.2), (inner, 0)]]
+    save_stl([triangle for low, high in zip(rings, rings[1:]) for a, b, c, d in zip(low, low[1:], high[1:], high)
+              for triangle in ((a, b, c), (a, c, d)) if len(np.unique(triangle, axis=0)) == 3])
+    shell(f"{first_stage(PART, f'image.pixel={pixel}', 'load.to=0.0022')} | tree2mesh | solve -o out.result")
+    found = json.loads(shell("post --summary --field stress-zz out.result").stdout)
+    area = 32 * np.sin(np.pi / 32) * (outer ** 2 - inner ** 2)
+    assert found["peak_force"] == pytest.approx(area, rel=0.005) and not found["warnings"]
+    assert [found["field"]["cell_min"], found["field"]["cell_max"]] == pytest.approx([1, 1], abs=0.03)
 
 
 def test_pixels_take_the_part_where_it_holds_their_centres():
