@@ -81,6 +81,10 @@ def solve_mesh(cells, case, *settings):
     """The result, the nodes in mm, and their displacements."""
     Path("hand.mesh").write_text(mesh_text(cells))
     Path("hand.ini").write_text(case)
+    return solve_again(*settings)
+
+
+def solve_again(*settings):
     shell(f"solve -c hand.ini {' '.join(f'--set {setting}' for setting in settings)} hand.mesh >hand.result")
     result = fractree.read("hand.result")
     fields = result.fields()
@@ -123,22 +127,34 @@ def quadrature(cell):
     return (shares @ corners).reshape(-1, 3), np.repeat(np.linalg.det(corners[:, 1:] - corners[:, :1]) / 24, 4)
 
 
-def harmonic_errors(cells, element):
-    """In energy and at the nodes. The first is that of each cell's mean strain, and all the energy that the
-    cell has beyond it, so it bounds the error at the element's points."""
-    result, nodes, moved = solve_mesh(cells, SOLID + prescribed(cells, harmonic), f"mesh.element={element}")
+def strains_and_energy(result, moved):
+    """Each cell's mean strain, and twice the energy of all."""
     assert not result["cell.frame"].any()
     sizes = 3 * result["shape.counts"][result["pattern.shape"][:, 0], 0]
     stiffnesses = np.split(result["pattern.stiffness"][:, 0], np.cumsum(sizes ** 2))
     strains = np.split(result["pattern.strain"][:, 0], np.cumsum(6 * sizes))
-    error = whole = 0
-    for cell, size, (own, pattern) in zip(cells, result["cell.size"][:, 0].astype(float), rows_of(result)):
+    means, energy = [], 0
+    for size, (own, pattern) in zip(result["cell.size"][:, 0].astype(float), rows_of(result)):
         u = moved[own].ravel()
-        mean = (strains[pattern].reshape(6, -1) @ u / size)[[[0, 3, 5], [3, 1, 4], [5, 4, 2]]]
-        points, weights = quadrature(cell)
-        exact = harmonic_gradient(points)
-        whole += weights @ energy_density(exact)
-        error += weights @ energy_density(exact - mean)
-        error += size * u @ stiffnesses[pattern].reshape(len(u), -1) @ u - weights.sum() * energy_density(mean)
-    inner = (np.abs(nodes - 0.5) < 0.5 - 1e-9).all(axis=1)
-    return np.sqrt(error / whole), np.sqrt(np.sum((moved - harmonic(nodes))[inner] ** 2) / len(nodes))
+        means.append(strains[pattern].reshape(6, -1) @ u / size)
+        energy += size * u @ stiffnesses[pattern].reshape(len(u), -1) @ u
+    return np.array(means)[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2]]], energy
+
+
+def harmonic_errors(cells, elements):
+    """For each element, in energy and at the nodes. The first is that of each cell's mean strain, and all the
+    energy that the cell has beyond it, so it bounds the error at the element's points."""
+    Path("hand.mesh").write_text(mesh_text(cells))
+    Path("hand.ini").write_text(SOLID + prescribed(cells, harmonic))
+    points, weights = zip(*map(quadrature, cells))
+    owners = np.repeat(np.arange(len(cells)), list(map(len, weights)))
+    weights, exact = np.concatenate(weights), harmonic_gradient(np.concatenate(points))
+    errors = []
+    for element in elements:
+        result, nodes, moved = solve_again(f"mesh.element={element}")
+        means, energy = strains_and_energy(result, moved)
+        error = energy + weights @ (energy_density(exact - means[owners]) - energy_density(means)[owners])
+        inner = (np.abs(nodes - 0.5) < 0.5 - 1e-9).all(axis=1)
+        errors.append(np.sqrt([error / (weights @ energy_density(exact)),
+                               np.sum((moved - harmonic(nodes))[inner] ** 2) / len(nodes)]))
+    return errors

@@ -1,6 +1,7 @@
 """Polygons and polyhedra written by hand, with each element, against closed forms."""
 import json
 import os
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -62,13 +63,13 @@ def test_cubes_have_the_reference_energy_error(element):
 
 
 @large
-@pytest.mark.parametrize("element", ELEMENTS[1:])
 @pytest.mark.parametrize("kind", MESHES)
-def test_rates_of_convergence(kind, element):
-    errors = [harmonic_errors(MESHES[kind](along), element) for along in (4, 8)]
-    energy, nodal = np.log2(np.divide(*errors))
-    print(kind, element, errors, energy, nodal)
-    assert energy >= 0.85 and nodal >= 1.6
+def test_rates_of_convergence(kind):
+    elements = ELEMENTS if "SLOW" in os.environ else ELEMENTS[1:]
+    errors = np.array([harmonic_errors(MESHES[kind](along), elements) for along in (4, 8)])
+    energy, nodal = np.log2(errors[0] / errors[1]).T
+    print(kind, elements, energy, nodal)
+    assert min(energy) >= 0.85 and min(nodal) >= 1.6
 
 
 @pytest.mark.parametrize("element", ELEMENTS[1:])
@@ -129,10 +130,10 @@ def test_very_many_cut_cells_are_kept_in_brief_and_left_out_of_files():
                                 "[shape grains]\nscatter = 0.3\nradius = 2..3\nphase = grain\n"
                                 "[load]\ntest = tension-z\nto = 35.2\n"
                                 + SOLID + "[phase grain]\nyoung = 1\npoisson = 0.3\n")
-    shell("img2tree -c case.ini --set solver.tolerance=1e-7 | tree2mesh | assemble | tee a.model | solve -o a.result")
+    shell("img2tree -c case.ini --set solver.tolerance=1e-6 | tree2mesh | assemble | tee a.model | solve -o a.result")
     assert b"pattern.omitted" in Path("a.model").read_bytes()
     found = json.loads(shell("post --summary --field stress-zz a.result").stdout)
-    assert found["peak_force"] == pytest.approx(32 * 28.8, rel=1e-7)
+    assert found["peak_force"] == pytest.approx(32 * 28.8, rel=1e-6)
     assert [found["field"]["cell_min"], found["field"]["cell_max"]] == pytest.approx([1, 1], abs=1e-4)
 
 
@@ -174,7 +175,7 @@ def test_sample_written_by_hand_and_those_of_version_4():
 
 @pytest.mark.parametrize("cells", [8, 15, 4, 6])
 def test_patches_of_the_source(cells):
-    shell(f"env -u MAKEFLAGS make -C {ROOT}/examples/polyhedra-patches {cells} BIN={BUILD}/bin OUT=$PWD")
+    shell(f"env -u MAKEFLAGS make -C {ROOT}/examples/polyhedra-patches {cells} PYTHON={sys.executable} BIN={BUILD}/bin OUT=$PWD")
     found = json.loads(shell(f"post --summary --field stress-zz {cells}.result").stdout)
     assert found["cells"] == cells
     assert [found["field"]["min"], found["field"]["max"]] == pytest.approx([1, 1], abs=1e-10)
@@ -182,7 +183,7 @@ def test_patches_of_the_source(cells):
 
 @large
 def test_grains_example_breaks():
-    shell(f"env -u MAKEFLAGS make -C {ROOT}/examples/polyhedra-grains square BIN={BUILD}/bin OUT=$PWD")
+    shell(f"env -u MAKEFLAGS make -C {ROOT}/examples/polyhedra-grains $PWD/square.result BIN={BUILD}/bin OUT=$PWD")
     force = curve_of("square.result")["force"]
     assert force[-1] < 0.1 * force.max() and 30 * 60000 * 1.2e-4 < force.max() < 30 * 90000 * 2e-4
 

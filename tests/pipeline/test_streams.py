@@ -121,6 +121,15 @@ def test_stored_samples_of_version_3_still_work(kind):
     assert [(tip["x"], tip["y"]) for tip in found["tips"]] == [(0.25, 0.5)]
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_stored_samples_of_version_4_still_work(kind):
+    """A smooth prism of modulus 1000 and length 1, stretched by 0.01. A corner of 0.7 by 0.6 is cut off its
+    section of 2 by 2."""
+    rest = "".join(f" | {tool}" for tool in TOOLS[KINDS.index(kind) + 1:4])
+    found = summary(f"cat {ROOT}/tests/samples/version-4.{kind}{rest}")
+    assert found["peak_force"] == pytest.approx(10 * (4 - 0.21)) and found["quality"]["cut_cells"] > 0
+
+
 def test_later_stage_may_change_its_own_settings_only():
     make_all()
     stiffer = summary("solve --set phase.solid.young=40000 a.model")
