@@ -11,6 +11,7 @@
  */
 #define HAIR 1e-4
 #define LEAST_SOLID 0.01
+#define SHOWING 0.1 /* from the frame, for a surface to be missed */
 #define SAMPLE_STEP 0.5
 
 /* The least cosine between the two sides of a narrow. A blunter wedge is a corner. */
@@ -116,11 +117,16 @@ static void examine(void *context, const double place[FR_AXES], fr_id number)
         point[axis] = place[axis] / (painting->step[axis] * painting->scan->pixel[axis]);
     fr_painting_plane(painting, (fr_coat_patch){state->coat, number}, point, normal);
     fr_phase phases[2];
+    double near[2][FR_AXES];
     for (int side = 0; side < 2; side++) {
-        double near[FR_AXES];
-        step_from(point, side == 0 ? HAIR : -HAIR, normal, near);
-        phases[side] = fr_painting_phase(painting, near);
+        step_from(point, side == 0 ? HAIR : -HAIR, normal, near[side]);
+        phases[side] = fr_painting_phase(painting, near[side]);
     }
+    if (phases[0] != phases[1] && !painting->coats[state->coat].shows)
+        painting->coats[state->coat].shows =
+            room_along(painting, point, normal) > SHOWING &&
+            room_along(painting, point, (const double[]){-normal[0], -normal[1], -normal[2]}) > SHOWING &&
+            fr_max(fr_painting_top(painting, near[0]), fr_painting_top(painting, near[1])) == state->coat;
     for (int side = 0; side < 2 && phases[0] != phases[1]; side++) {
         look_across(state, point, normal, phases[side], phases[!side]);
         fr_space_scale(normal, -1);

@@ -10,6 +10,7 @@ typedef struct {
     fr_phase phase;
     fr_numbers *corners; /* what the solid borrows, or NULL */
     fr_part *part;
+    bool shows; /* its surface parts two phases somewhere in the image */
 } fr_coat;
 
 /* A smooth piece of a coat's surface. */

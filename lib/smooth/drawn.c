@@ -1,5 +1,6 @@
 #include "smooth/drawn.h"
 
+#include "base/memory.h"
 #include "base/parallel.h"
 #include "base/space.h"
 
@@ -240,7 +241,31 @@ static double find_miss(const fr_net *net, fr_index index, const fr_painting *pa
     return most;
 }
 
-void fr_net_audit_shapes(const fr_net *net, const fr_painting *painting, fr_study *study)
+/* One that holds no cell's centre, and is no narrow. */
+static fr_status audit_lost_shapes(const fr_net *net, const fr_painting *painting, fr_study *study)
+{
+    FR_SCOPED bool *followed = NULL;
+    if (!FR_NEW(followed, painting->count))
+        return FR_NO_MEMORY;
+    for (const fr_net_face *face = net->faces; face < net->faces + net->corners.count; face++)
+        if (face->evidence == FR_BY_SHAPES)
+            followed[face->patch.coat] = true;
+    for (fr_index coat = 0; coat < painting->count; coat++) {
+        if (!painting->coats[coat].shows || followed[coat])
+            continue;
+        double middle[FR_AXES];
+        for (int axis = 0; axis < FR_AXES; axis++) {
+            const fr_range range = painting->coats[coat].solid.bounds.along[axis];
+            const double pixel = study->scan.pixel[axis];
+            middle[axis] = (fmax(range.low / pixel, 0) + fmin(range.high / pixel, study->scan.size[axis])) / 2;
+        }
+        fr_study_note(study, FR_WARNING, "a shape around%s falls between the cells, and is lost\nuse smaller pixels", fr_scan_name_point(&study->scan, middle, 1).text);
+        break;
+    }
+    return FR_OK;
+}
+
+fr_status fr_net_audit_shapes(const fr_net *net, const fr_painting *painting, fr_study *study)
 {
     fr_index missed = 0;
     double worst = 0;
@@ -262,4 +287,5 @@ void fr_net_audit_shapes(const fr_net *net, const fr_painting *painting, fr_stud
                       "if that matters, use smaller pixels",
                       (long)missed, missed > 1 ? "s" : "", worst * net->step,
                       fr_scan_name_point(&study->scan, where, net->step).text);
+    return audit_lost_shapes(net, painting, study);
 }

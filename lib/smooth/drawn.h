@@ -15,6 +15,6 @@ int fr_net_settle(const fr_net *net, fr_index index, const fr_painting *painting
                   double shift[FR_AXES]);
 
 /* Warns if a node has ended far from a patch of its faces. */
-void fr_net_audit_shapes(const fr_net *net, const fr_painting *painting, fr_study *study);
+fr_status fr_net_audit_shapes(const fr_net *net, const fr_painting *painting, fr_study *study);
 
 #endif

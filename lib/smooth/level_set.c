@@ -169,7 +169,7 @@ static fr_status fit_cells(fr_surface *surface, fr_net *net, const fr_painting *
     fr_fitting_add_excess(&fitting, surface->excess);
     report_repairs(net, merged, study);
     report_volumes(net, surface->excess, goals, study);
-    fr_net_audit_shapes(net, painting, study);
+    FR_TRY(fr_net_audit_shapes(net, painting, study));
     return list_nodes(surface, &fitting);
 }
 

@@ -208,6 +208,7 @@ def test_a_notch_thinner_than_a_pixel_is_open():
 @pytest.mark.parametrize("shapes, settings, warning", [
     ([("box = x=4.1..4.3", "b"), ("box = x=4.5..4.7", "b")], [], "too thin for the cells"),
     ([("box = x=4.1..4.103", "b")], [], "too thin for the cells"),
+    ([("polygon = 14.6 12.6 16.7 10.8 17 13", "void")], [], "falls between the cells"),
     ([("polygon = 1 1 15 1.2 1 1.9 0.5 3", "b"), ("polygon = 2 9 15 9.4 2 9.45", "b")], [], "round off a corner")])
 def test_what_cannot_be_shown_is_warned_of(shapes, settings, warning):
     assert warning in run(case_of("16 12", *shapes, phases="ab"), *settings)
