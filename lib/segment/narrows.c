@@ -17,6 +17,9 @@
 /* The least cosine between the two sides of a narrow. A blunter wedge is a corner. */
 #define PARALLEL 0.85
 
+/* The most of a wall's normal along an axis that it follows. */
+#define UPRIGHT 0.01
+
 /* Keeps a narrow that runs along a line of the lattice on one side of that. */
 #define BIAS 1e-5
 
@@ -79,6 +82,25 @@ static bool meets_wall(const fr_painting *painting, double point[FR_AXES], const
     return fabs(fr_space_dot(normal, direction)) >= PARALLEL;
 }
 
+/* Whether a wall ends before the centre of this point's cell, and passes that of the cell before.
+ * That one then stretches, as it does where the wall is thick, and the wall's end stays in one
+ * layer. */
+static bool is_overhang(const fr_painting *painting, const double point[FR_AXES],
+                        const double normal[FR_AXES], fr_phase phase)
+{
+    for (int axis = 0; axis < fr_axes(painting->scan->dimension); axis++) {
+        double centre[FR_AXES] = {point[0], point[1], point[2]};
+        centre[axis] = floor(point[axis]) + 0.5;
+        if (fabs(normal[axis]) > UPRIGHT || fr_painting_phase(painting, centre) == phase)
+            continue;
+        centre[axis] += point[axis] < centre[axis] ? -1 : 1;
+        if (centre[axis] > 0 && centre[axis] * painting->step[axis] < painting->scan->size[axis] &&
+            fr_painting_phase(painting, centre) == phase)
+            return true;
+    }
+    return false;
+}
+
 /* What is thicker than the normal's three parts together holds centres that share faces. */
 static void look_across(finder *state, const double point[FR_AXES], const double normal[FR_AXES],
                         fr_phase phase, fr_phase behind)
@@ -105,6 +127,7 @@ static void look_across(finder *state, const double point[FR_AXES], const double
     narrow *next = &state->found[state->count++];
     *next = (narrow){.phase = phase, .flanks = {behind, beyond}, .too_thin = too_thin};
     step_from(point, thickness / 2, normal, next->middle);
+    state->count -= is_overhang(painting, next->middle, normal, phase);
 }
 
 static void examine(void *context, const double place[FR_AXES], fr_id number)
@@ -125,8 +148,10 @@ static void examine(void *context, const double place[FR_AXES], fr_id number)
     if (phases[0] != phases[1] && !painting->coats[state->coat].shows)
         painting->coats[state->coat].shows =
             room_along(painting, point, normal) > SHOWING &&
-            room_along(painting, point, (const double[]){-normal[0], -normal[1], -normal[2]}) > SHOWING &&
-            fr_max(fr_painting_top(painting, near[0]), fr_painting_top(painting, near[1])) == state->coat;
+            room_along(painting, point, (const double[]){-normal[0], -normal[1], -normal[2]}) >
+                SHOWING &&
+            fr_max(fr_painting_top(painting, near[0]), fr_painting_top(painting, near[1])) ==
+                state->coat;
     for (int side = 0; side < 2 && phases[0] != phases[1]; side++) {
         look_across(state, point, normal, phases[side], phases[!side]);
         fr_space_scale(normal, -1);

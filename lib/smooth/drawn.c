@@ -257,9 +257,12 @@ static fr_status audit_lost_shapes(const fr_net *net, const fr_painting *paintin
         for (int axis = 0; axis < FR_AXES; axis++) {
             const fr_range range = painting->coats[coat].solid.bounds.along[axis];
             const double pixel = study->scan.pixel[axis];
-            middle[axis] = (fmax(range.low / pixel, 0) + fmin(range.high / pixel, study->scan.size[axis])) / 2;
+            middle[axis] =
+                (fmax(range.low / pixel, 0) + fmin(range.high / pixel, study->scan.size[axis])) / 2;
         }
-        fr_study_note(study, FR_WARNING, "a shape around%s falls between the cells, and is lost\nuse smaller pixels", fr_scan_name_point(&study->scan, middle, 1).text);
+        fr_study_note(study, FR_WARNING,
+                      "a shape around%s falls between the cells, and is lost\nuse smaller pixels",
+                      fr_scan_name_point(&study->scan, middle, 1).text);
         break;
     }
     return FR_OK;

@@ -11,7 +11,8 @@
 /* Beside the phases and FR_VOID, a box can be in this state. */
 enum { SPLIT = FR_VOID - 1 };
 
-/* Of the smallest cells, along a smooth surface. With one, its peak stress comes out 2% lower. */
+/* Of the smallest cells, along a smooth surface. With one, its peak stress comes out 2% lower.
+ * In 2D they cost little, so there are twice as many. */
 enum { FINE_LAYERS = 4 };
 
 /* Above a map on disk, a layer stays in memory if it takes at most this share of the budget. */
@@ -242,7 +243,8 @@ static void merge_row(const pyramid *all, int level, fr_index y, fr_index z)
 static void split_at_surface(const pyramid *all, int level)
 {
     const fr_surface *surface = all->rules->surface;
-    const fr_index margin = (fr_index)FINE_LAYERS * surface->step;
+    const fr_index margin =
+        (fr_index)FINE_LAYERS * surface->step * (all->rules->dimension == 2 ? 2 : 1);
     const layer *boxes = &all->layers[level];
     for (fr_index node = 0; node < surface->count; node++) {
         if (!fr_surface_moves(surface, node))

@@ -278,7 +278,7 @@ def test_what_does_not_combine_is_refused(setting, name):
     ("surface.step", lambda step: 3 * step, "no power of two"),
     ("surface.point", lambda points: points // 2, "is not one step wide")])
 def test_a_damaged_surface_is_refused(name, change, fault):
-    shell(f"{first_stage(HOLE)} -o out.tree")
+    shell(f"{first_stage(case_of('64 64', ('circle = 40.3 39.6 11', 'void')))} -o out.tree")
     tree = fractree.read("out.tree")
     tree[name][:] = change(tree[name])
     fractree.write(tree, "bad.tree")

@@ -40,10 +40,10 @@ def test_a_turned_box_keeps_its_volume(binary):
 def test_rods_and_thin_tubes_that_touch_the_frame_have_a_uniform_stress(outer, inner, pixel):
     turns = np.linspace(0, 2 * np.pi, 65)[np.r_[:64, 0]]
     rings = [np.c_[radius * np.cos(turns), radius * np.sin(turns), 0 * turns + z]
-             for radius, z in [(inner, 0), (outer, 0), (outer, 2.2), (inner, 2.2), (inner, 0)]]
+             for radius, z in [(inner, 0), (outer, 0), (outer, 2.1), (inner, 2.1), (inner, 0)]]
     save_stl([triangle for low, high in zip(rings, rings[1:]) for a, b, c, d in zip(low, low[1:], high[1:], high)
               for triangle in ((a, b, c), (a, c, d)) if len(np.unique(triangle, axis=0)) == 3])
-    shell(f"{first_stage(PART, f'image.pixel={pixel}', 'load.to=0.0022')} | tree2mesh | solve -o out.result")
+    shell(f"{first_stage(PART, f'image.pixel={pixel}', 'load.to=0.0021')} | tree2mesh | solve -o out.result")
     found = json.loads(shell("post --summary --field stress-zz out.result").stdout)
     area = 32 * np.sin(np.pi / 32) * (outer ** 2 - inner ** 2)
     assert found["peak_force"] == pytest.approx(area, rel=0.005) and not found["warnings"]

@@ -123,11 +123,10 @@ def test_stored_samples_of_version_3_still_work(kind):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_stored_samples_of_version_4_still_work(kind):
-    """A smooth prism of modulus 1000 and length 1, stretched by 0.01. A corner of 0.7 by 0.6 is cut off its
-    section of 2 by 2."""
+    """A smooth prism of modulus 1000 and length 1, stretched by 0.01. Its section is 2 high, and 1.5 to 1.3 wide."""
     rest = "".join(f" | {tool}" for tool in TOOLS[KINDS.index(kind) + 1:4])
     found = summary(f"cat {ROOT}/tests/samples/version-4.{kind}{rest}")
-    assert found["peak_force"] == pytest.approx(10 * (4 - 0.21)) and found["quality"]["cut_cells"] > 0
+    assert found["peak_force"] == pytest.approx(10 * 2 * 1.4) and found["quality"]["cut_cells"] > 0
 
 
 def test_later_stage_may_change_its_own_settings_only():
