@@ -7,7 +7,7 @@ import pytest
 
 from covers import ELASTIC, FAMILIES, WIDE, points
 from pictures import Picture
-from support import first_stage, shell, solve
+from support import first_stage, large, shell, solve
 
 BLOCK = ELASTIC + """
 [mesh]
@@ -77,6 +77,7 @@ def test_picture_has_a_gap_at_an_open_crack_and_no_seams():
     assert white_within("--field", "uy") > 1000
 
 
+@large
 def test_slice_shows_a_crack_only_where_it_cuts_it():
     solve(BLOCK, *SOLID)
     assert white_within("--slice", "z") > 1000 and white_within("--slice", "y=1") == 0

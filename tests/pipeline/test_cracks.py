@@ -111,6 +111,7 @@ def test_pressure_in_a_crack_and_weight_count_in_its_intensity(loads, stress):
     assert result["curve"]["y0"][-1] - result["curve"]["y1"][-1] == approx(4 * stress / 1000, rel=0.005)
 
 
+@large
 def test_intensity_of_a_crack_with_springs_matches_the_energy_it_releases():
     """A longer crack trades sound solid for springs. The opening at the tip is zero, so they add nothing."""
     runs = [outcome(EDGE, FAMILIES[1], points("a", 0, 0.15, length, 0.15), "crack.a.stiffness=2e4")
@@ -160,6 +161,7 @@ def test_pressure_on_half_of_a_crack():
     assert [tip["k1"] for tip in tips] == approx((np.pi / 2 + np.array([-1, 1])) / ROOT_PI, rel=0.01)
 
 
+@large
 def test_stiff_springs_need_small_cells():
     """A long crack with springs of stiffness k has the intensity sqrt(E/2k) under a stress of 1."""
     settings = [*PULL, FAMILIES[1], "tree.max=32", points("a", 60, 64, 68, 64), "crack.a.stiffness=10 GPa/mm"]
@@ -209,6 +211,7 @@ def test_closing_crack_is_warned_of():
     assert any("pass through each other" in warning for warning in result["warnings"])
 
 
+@large
 def test_growth_gives_the_critical_load_at_each_length():
     result = outcome(EDGE, FAMILIES[1], "tree.max=4", points("a", 0, 0.15, 0.01, 0.15), "phase.solid.toughness=2",
                      "growth.step=0.01")
@@ -234,6 +237,7 @@ def test_inclined_crack_turns_across_the_load():
     assert result["growth"][0]["force"] == approx(1 / (ROOT_PI * 2 / 5 ** 0.5), rel=0.005)
 
 
+@large
 def test_growth_steps_over_the_edge_of_a_phase():
     """The two phases are alike."""
     phase = ["phase.b.young=1000", "phase.b.poisson=0.3", "phase.b.toughness=1 MPa*m^0.5", "shape.b.box=x=66..128",

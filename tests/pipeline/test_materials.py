@@ -62,6 +62,7 @@ def test_impossible_fracture_energy_names_the_least():
     assert "even a fully brittle crack takes" in said
 
 
+@large
 def test_random_strength_has_its_mean_and_scatter_and_follows_its_seed():
     # So that every cell is loaded by the same strain, whatever its neighbours do.
     case = NOTCHED + "[move all]\nwhere = y=1\nuy = 1\n[fix base]\nwhere = y=0\nux = 0\nuy = 0\n"
@@ -123,6 +124,7 @@ def test_coarse_cells_get_a_warning():
     assert "too coarse" not in solve(NOTCHED, "image.size=24 32 1", "image.pixel=1 1 50", "load.to=0.001")["said"]
 
 
+@large
 def test_crack_along_a_loaded_face_takes_less_energy_and_says_so():
     case = tension_bar(1, 0, "mazars", "exponential")
     curve = solve(case, "nonlocal.weight=bell", "nonlocal.radius=4", "shape.slice.box=x=0..1")

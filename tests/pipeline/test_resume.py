@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from support import ENVIRONMENT, NOTCHED, curve_of, first_stage, gap, marks, shell, solve
+from support import ENVIRONMENT, NOTCHED, curve_of, first_stage, gap, large, marks, shell, solve
 
 LONG = ["load.to=0.03", "load.steps=1500"]
 
@@ -49,6 +49,7 @@ def test_full_disk():
     check_resumes("part.result", whole)
 
 
+@large
 def test_older_result_survives_a_full_disk():
     solve(NOTCHED, *LONG)
     before = Path("out.result").read_bytes()

@@ -49,6 +49,7 @@ def test_layers_of_very_different_moduli_are_springs_in_series(shape):
     assert curve["force"][-1] == pytest.approx(section / np.where(rows == 1, 1e-3, 1).sum(), rel=1e-5)
 
 
+@large
 def test_stiff_grains_in_a_broken_band_give_the_factor_s_curve():
     y, x = np.mgrid[:56, :56]
     pixels = 1 + ((x % 7 > 1) & ((y + 3 * (x // 7)) % 7 > 1)).astype("u1")
