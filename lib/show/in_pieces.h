@@ -8,8 +8,8 @@
 #include "view/line.h"
 #include "view/vtk_series.h"
 
-/* With 0 pieces, or with too few, the memory decides their number. */
-fr_status fr_pieces_show_vtk(const fr_subject *subject, fr_vtk_series *series, fr_index pieces);
+/* If 0 pieces are wanted, or too few, the memory decides their number. */
+fr_status fr_pieces_show_vtk(const fr_subject *subject, fr_vtk_series *series, fr_index wanted);
 
 /* The field may be NULL, for the default. */
 fr_status fr_pieces_show_tiff(const fr_subject *subject, const fr_field *field, const char *grid,

@@ -1,14 +1,14 @@
 """Sets each stage's time and peak memory under a cap of 2 GiB beside those of its run on the whole.
 
-Usage: pieces.py BIN [sandstone] [voxels] [views] [tiled]; the default is the first three.
+Usage: pieces.py BIN [sandstone] [views] [voxels] [tiled]; the default is the first two.
 
 sandstone  the 400^3 scan with the default settings
-voxels     the same with a cell for each pixel
-views      post on the first of those models
+views      post on its model
+voxels     the scan with a cell for each pixel
 tiled      img2tree on that scan, mirrored to 1000^3
 
 The cap is on addresses, as by ulimit -v, and the tools get no option. Both runs must write the same bytes.
-It needs 12 GB of memory and 15 GB in TMPDIR.
+The whole runs need 16 GB of memory, and the files 10 GB in TMPDIR.
 """
 import os
 import resource
@@ -81,7 +81,7 @@ def main() -> None:
     if not SANDSTONE.exists():
         sys.exit(f"skipped: {SANDSTONE} is missing; set SHARED")
     tools = Path(sys.argv[1]).resolve()
-    rows = sys.argv[2:] or ["sandstone", "voxels", "views"]
+    rows = sys.argv[2:] or ["sandstone", "views"]
     print(f"{'':24} {'whole':>24} {'capped':>24} {'capped/whole':>16}")
     print(f"{'':24}", *[f"{'s':>8}{'CPU s':>8}{'MB':>8}"] * 2, f"{'time':>8}{'memory':>8}", flush=True)
     with tempfile.TemporaryDirectory(dir=os.environ.get("TMPDIR", "/var/tmp")) as folder:

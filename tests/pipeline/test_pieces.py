@@ -85,6 +85,7 @@ def test_volume_whose_axes_are_exchanged():
     assert all(np.array_equal(whole[name], turned[name]) for name in ("cell.corner", "cell.level", "cell.phase"))
 
 
+@large
 def test_image_that_outgrows_the_memory():
     """Its pixels alone would take more than the 16 MiB that the tool grants itself at the least."""
     command = f"FRACTREE_MEMORY=16M {first_stage(ELASTIC, 'image.size=300 300 200', 'image.pixel=1')}"
