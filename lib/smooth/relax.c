@@ -308,7 +308,7 @@ static void calm(relaxer *state)
     for (fr_index below = counts[0]; 2 * below < state->node_count; below += counts[median])
         median++;
     state->reach = MOST_DOUBT * median / DOUBT_STEPS;
-    flow(state, LONG_FLOW, LONG_MOMENTUM);
+    flow(state, median > 0 ? SHORT_FLOW : 0, SHORT_MOMENTUM);
 }
 
 fr_status fr_net_relax(fr_net *net)
