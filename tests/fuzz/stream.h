@@ -12,7 +12,9 @@ static inline void walk_mesh(const fr_mesh *mesh)
     for (fr_index cell = 0; cell < mesh->cells.count; cell++) {
         double corner[FR_AXES];
         sum += fr_mesh_box(mesh, cell, corner);
-        for (int node = 0; node < fr_mesh_shape(mesh, cell)->node_count; node++)
+        /* Covers have no shapes. */
+        const int count = mesh->covers == NULL ? fr_mesh_shape(mesh, cell)->node_count : 0;
+        for (int node = 0; node < count; node++)
             sum += *fr_mesh_position(mesh, fr_lists_at(&mesh->cells, cell)[node]);
     }
     (void)sum;
