@@ -16,8 +16,14 @@ void fr_study_note(fr_study *study, fr_note_kind kind, const char *format, ...)
     va_start(arguments, format);
     fr_text_add_list(&text, format, arguments);
     va_end(arguments);
-    fr_text_pack(&study->notes, kinds[kind]);
-    fr_text_pack(&study->notes, fr_text_string(&text));
+    /* A resumed run gives its warnings again, and they count once. */
+    bool is_known = false;
+    FR_EACH_STRING (note, &study->notes)
+        is_known |= kind == FR_WARNING && strcmp(note, fr_text_string(&text)) == 0;
+    if (!is_known) {
+        fr_text_pack(&study->notes, kinds[kind]);
+        fr_text_pack(&study->notes, fr_text_string(&text));
+    }
     if (study->listener != NULL)
         study->listener(study->listener_context, kind, fr_text_string(&text));
 }

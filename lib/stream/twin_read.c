@@ -21,7 +21,7 @@ int fr_twin_skip_blanks(fr_reader *reader)
         if (byte == EOF)
             return EOF;
         reader->line += byte == '\n';
-        in_comment = byte == '#' || (in_comment && byte != '\n');
+        in_comment = byte == '#' || (in_comment && byte != '\n' && byte != '\r');
         if (!in_comment && !isspace(byte))
             return ungetc(byte, reader->file);
     }
