@@ -11,6 +11,8 @@ ARCHIVE := fractree-$(VERSION)
 
 # Some shells leave the tilde in PREFIX=~/.local alone, and the quotes below would keep it.
 override PREFIX := $(patsubst ~/%,$(HOME)/%,$(PREFIX))
+# pkg-config's paths must hold from any folder.
+override PREFIX := $(if $(filter-out /%,$(firstword $(PREFIX))),$(CURDIR)/)$(PREFIX)
 
 .PHONY: library install uninstall dist deb
 
@@ -28,6 +30,7 @@ completions = $(root)/share/bash-completion/completions
 libraries = $(DESTDIR)$(LIBDIR)
 # Outside /usr a program would not find the library on its own.
 run_path = $(if $(filter /usr,$(PREFIX)),,-Xlinker -rpath=$${libdir})
+escaped = $(subst $() ,\ ,$1)
 
 install: all
 	+@$(SUBMAKE) library
@@ -36,7 +39,8 @@ install: all
 	install -D -m 644 -t "$(libraries)" $(BUILD)/$(SONAME)
 	ln -sf $(SONAME) "$(libraries)/libfractree.so"
 	install -d "$(libraries)/pkgconfig" "$(root)/share/man/man1" "$(completions)"
-	@umask 022; printf '%s\n' "prefix=$(PREFIX)" "libdir=$(LIBDIR)" 'includedir=$${prefix}/include' '' \
+	@umask 022; printf '%s\n' "prefix=$(call escaped,$(PREFIX))" "libdir=$(call escaped,$(LIBDIR))" \
+	    'includedir=$${prefix}/include' '' \
 	    'Name: Fractree' 'Description: Computes how a scanned material breaks' 'Version: $(VERSION)' \
 	    'Cflags: -I$${includedir}' 'Libs: -L$${libdir} $(run_path) -lfractree' \
 	    >"$(libraries)/pkgconfig/fractree.pc"

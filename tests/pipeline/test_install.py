@@ -14,8 +14,9 @@ SANITIZERS = "-fsanitize=address,undefined" if "SANITIZED" in os.environ else ""
 
 
 def install():
-    shell(f"{MAKE} install PREFIX=$PWD/prefix")
-    return "export PATH=$PWD/prefix/bin:/usr/bin:/bin PKG_CONFIG_PATH=$PWD/prefix/lib/pkgconfig; unset MAKEFLAGS; "
+    shell(f'{MAKE} install PREFIX="$PWD/my prefix"')
+    return ('export PATH="$PWD/my prefix/bin:/usr/bin:/bin" PKG_CONFIG_PATH="$PWD/my prefix/lib/pkgconfig"; '
+            "unset MAKEFLAGS; ")
 
 
 def blocks(page, language):
@@ -66,17 +67,17 @@ def test_library_gives_the_closed_form_and_uninstalls():
     Path("case.ini").write_text(BLOCK + "[load]\ntest = tension-y\nto = 0.02\n")
     Path("peak.c").write_text(blocks("installing.md", "c")[0])
     Path("calls.c").write_text(PROGRAM)
-    shell(paths + f"for name in peak calls; do cc -Wall -Wextra -Werror {SANITIZERS} $name.c "
-                  "$(pkg-config --cflags --libs fractree) -o $name || exit; done")
+    shell(paths + f"for name in peak calls; do eval cc -Wall -Wextra -Werror {SANITIZERS} $name.c "
+                  '"$(pkg-config --cflags --libs fractree)" -o $name || exit; done')
     assert shell("./peak").stdout == "30 N\n"
     assert "exists already" in shell("./peak", 1).stderr
     lines = shell("./calls").stdout.splitlines()
     assert lines[:11] == ["4", "4", "1", "0", "2", "4", "0", "3", "1", "0", "0 30 60"]
     assert json.loads("".join(lines[11:]))["peak_force"] == pytest.approx(60)
-    exported = set(shell("nm -D --defined-only prefix/lib/libfractree.so | grep -o ' fr_[a-z_]*$'").stdout.split())
-    assert exported == set(re.findall(r"FR_PUBLIC .*?(fr_\w+)\(", Path("prefix/include/fractree.h").read_text()))
-    shell(f"{MAKE} uninstall PREFIX=$PWD/prefix")
-    assert [path for path in Path("prefix").rglob("*") if not path.is_dir()] == []
+    exported = set(shell("nm -D --defined-only my*/lib/libfractree.so | grep -o ' fr_[a-z_]*$'").stdout.split())
+    assert exported == set(re.findall(r"FR_PUBLIC .*?(fr_\w+)\(", Path("my prefix/include/fractree.h").read_text()))
+    shell(f'{MAKE} uninstall PREFIX="$PWD/my prefix"')
+    assert [path for path in Path("my prefix").rglob("*") if not path.is_dir()] == []
 
 
 @pytest.mark.parametrize("tool", TOOLS)
