@@ -28,6 +28,8 @@ static bool on_page(const fr_plot *plot, const fr_chart *chart, const double poi
 
 static fr_range axis_range(const fr_plot *plot, int k)
 {
+    if (k == 0 && plot->word_count > 0)
+        return (fr_range){-0.5, plot->word_count - 0.5};
     const bool zero = plot->from_zero && !plot->logarithmic[k];
     fr_range range = zero ? (fr_range){0, 0} : (fr_range){INFINITY, -INFINITY};
     for (const fr_series *series = plot->series; series < plot->series + plot->count; series++) {
@@ -107,6 +109,15 @@ static void place_legend(const fr_plot *plot, fr_plot_layout *layout)
     layout->width = fmax(layout->width, layout->legend[0] + columns * layout->column_width + PAD);
 }
 
+/* The height of words that must stand upright, or 0 if they fit side by side. */
+static double upright_room(const fr_plot *plot)
+{
+    double widest = 0;
+    for (int i = 0; i < plot->word_count; i++)
+        widest = fmax(widest, fr_text_width(plot->words[i]));
+    return (widest + PAD) * plot->word_count > WIDTH ? widest : 0;
+}
+
 fr_plot_layout fr_plot_lay_out(const fr_plot *plot, double left, double top)
 {
     const bool titled = plot->title != NULL && plot->title[0] != '\0';
@@ -120,7 +131,7 @@ fr_plot_layout fr_plot_lay_out(const fr_plot *plot, double left, double top)
     layout.chart.left = left + FR_MARGIN + fr_chart_side_room(&layout.chart);
     layout.width = layout.chart.left +
                    fmax(WIDTH + FR_LINE, titled ? fr_text_width(plot->title) : 0) + FR_MARGIN;
-    layout.height = layout.chart.top + HEIGHT + FR_BELOW_AXES + FR_MARGIN;
+    layout.height = layout.chart.top + HEIGHT + upright_room(plot) + FR_BELOW_AXES + FR_MARGIN;
     place_legend(plot, &layout);
     return layout;
 }
@@ -193,6 +204,29 @@ static void draw_entry(const fr_series *series, const fr_plot_layout *layout, in
     fr_canvas_text(canvas, x + SAMPLE, y, 0, 0.5, "%s", series->name);
 }
 
+static void draw_axes(const fr_plot *plot, const fr_chart *chart, const fr_canvas *canvas)
+{
+    if (plot->word_count == 0) {
+        fr_canvas_axes(canvas, chart, plot->x_title, plot->y_title);
+        return;
+    }
+    fr_chart unnumbered = *chart;
+    unnumbered.x = (fr_range){0, 0};
+    fr_canvas_axes(canvas, &unnumbered, "", plot->y_title);
+    const double top = chart->top + HEIGHT + PAD;
+    const double room = upright_room(plot);
+    for (int i = 0; i < plot->word_count; i += 1 + plot->word_count * FR_FONT / WIDTH) {
+        const double x = fr_chart_x(chart, i);
+        const char *word = plot->words[i];
+        if (room > 0)
+            fr_canvas_upright_text(canvas, x - FR_FONT / 2.0, top + fr_text_width(word) / 2, word);
+        else
+            fr_canvas_text(canvas, x, top, 0.5, 0, "%s", word);
+    }
+    fr_canvas_text(canvas, chart->left + WIDTH / 2.0, top + room + FR_LINE + PAD, 0.5, 0, "%s",
+                   plot->x_title);
+}
+
 void fr_plot_draw(const fr_plot *plot, const fr_plot_layout *layout, const fr_canvas *canvas)
 {
     const fr_chart *chart = &layout->chart;
@@ -204,7 +238,7 @@ void fr_plot_draw(const fr_plot *plot, const fr_plot_layout *layout, const fr_ca
         cairo_rectangle(canvas->pen, chart->left, fr_chart_y(chart, 0) - 0.25, WIDTH, 0.5);
         cairo_fill(canvas->pen);
     }
-    fr_canvas_axes(canvas, chart, plot->x_title, plot->y_title);
+    draw_axes(plot, chart, canvas);
     for (int i = 0, entry = 0; i < plot->count; i++) {
         choose_pen(plot, i, canvas);
         draw_series(plot, &plot->series[i], chart, canvas);

@@ -28,6 +28,8 @@ typedef struct {
     const char *y_title;
     bool logarithmic[2];
     bool from_zero; /* both axes hold it */
+    int word_count;
+    const char *const *words; /* if there are any, they stand at x = 0, 1, ... for its numbers */
 } fr_plot;
 
 /* Where its parts lie on the page. */

@@ -1,5 +1,6 @@
 #include "pipeline/comparison.h"
 
+#include "case/units.h"
 #include "pipeline/summary.h"
 #include "view/figure_list.h"
 #include "view/tables.h"
@@ -8,6 +9,10 @@
 #include <errno.h>
 #include <math.h>
 #include <muParserDLL.h>
+#include <strings.h>
+
+/* Before the name of a parameter that another column has too. */
+#define PARAMETER_PREFIX "parameter."
 
 static fr_column *find(const fr_comparison *table, fr_column_kind kind, const char *name)
 {
@@ -23,6 +28,14 @@ const fr_column *fr_comparison_find(const fr_comparison *table, const char *name
     for (fr_column_kind kind = 0; column == NULL && kind < FR_COLUMN_KINDS; kind++)
         column = find(table, kind, name);
     return column;
+}
+
+const fr_column *fr_comparison_find_swept(const fr_comparison *table, const char *name)
+{
+    char prefixed[128];
+    snprintf(prefixed, sizeof prefixed, PARAMETER_PREFIX "%s", name);
+    const fr_column *column = find(table, FR_COLUMN_PARAMETER, prefixed);
+    return column != NULL ? column : fr_comparison_find(table, name);
 }
 
 /* A NULL text only makes the column. */
@@ -49,6 +62,33 @@ static fr_status put_number(fr_comparison *table, int row, fr_column_kind kind, 
     return put(table, row, kind, name, isfinite(value) ? fr_exact(value).digits : NULL);
 }
 
+static fr_status put_entry(fr_comparison *table, int row, fr_column_kind kind, const char *name,
+                           const fr_entry *entry)
+{
+    FR_TRY(put(table, row, kind, name, entry->value));
+    fr_column *column = find(table, kind, name);
+    if (column != NULL)
+        column->unit = fr_measure_unit(entry->key->quantity);
+    return FR_OK;
+}
+
+/* A parameter that is named after a key shows that key's value, so that 20GPa is 20000. */
+static fr_status put_parameter(fr_comparison *table, int row, const fr_section *parameter)
+{
+    for (fr_index i = 0; i < table->count; i++) {
+        const fr_column key = table->columns[i];
+        if (key.kind != FR_COLUMN_SETTING || strcasecmp(key.name, parameter->name) != 0 ||
+            isnan(fr_column_number(&key, row)))
+            continue;
+        FR_TRY(put(table, row, FR_COLUMN_PARAMETER, parameter->name, key.cells[row]));
+        fr_column *column = find(table, FR_COLUMN_PARAMETER, parameter->name);
+        if (column != NULL)
+            column->unit = key.unit;
+    }
+    return put(table, row, FR_COLUMN_PARAMETER, parameter->name,
+               fr_section_text(parameter, "value"));
+}
+
 static fr_status put_settings(fr_comparison *table, int row, const fr_settings *settings)
 {
     for (const fr_section *section = settings->first; section != NULL; section = section->next) {
@@ -58,12 +98,12 @@ static fr_status put_settings(fr_comparison *table, int row, const fr_settings *
             fr_text_add(&name, "%s.%s%s%s", section->type, section->name,
                         section->name[0] != '\0' ? "." : "", entry->key->name);
             FR_TRY(fr_text_status(&name));
-            if (strcmp(section->type, "parameter") == 0)
-                FR_TRY(put(table, row, FR_COLUMN_PARAMETER, section->name, entry->value));
-            else if (!entry->assumed)
-                FR_TRY(put(table, row, FR_COLUMN_SETTING, name.bytes, entry->value));
+            if (strcmp(section->type, "parameter") != 0 && !entry->assumed)
+                FR_TRY(put_entry(table, row, FR_COLUMN_SETTING, name.bytes, entry));
         }
     }
+    FR_EACH_SECTION (parameter, settings, "parameter")
+        FR_TRY(put_parameter(table, row, parameter));
     return FR_OK;
 }
 
@@ -136,6 +176,26 @@ static void drop_idle_settings(fr_comparison *table)
     table->count = kept;
 }
 
+static fr_status rename_namesakes(fr_comparison *table, fr_study *study)
+{
+    for (fr_column *column = table->columns; column < table->columns + table->count; column++) {
+        bool shared = false;
+        for (fr_column_kind kind = 0; kind < FR_COLUMN_KINDS; kind++)
+            shared |= kind != FR_COLUMN_PARAMETER && find(table, kind, column->name) != NULL;
+        if (column->kind != FR_COLUMN_PARAMETER || !shared)
+            continue;
+        FR_OWNED(fr_text_free) fr_text name = {0};
+        fr_text_add(&name, PARAMETER_PREFIX "%s", column->name);
+        FR_TRY(fr_text_status(&name));
+        fr_study_note(study, FR_NOTE, "%s is a column of the results, so the parameter is %s",
+                      column->name, name.bytes);
+        free(column->name);
+        column->name = name.bytes;
+        name = (fr_text){0};
+    }
+    return FR_OK;
+}
+
 fr_status fr_comparison_read(fr_comparison *table, char *const *paths, int count, fr_study *study)
 {
     table->rows = count > 0 ? count : 1;
@@ -151,7 +211,7 @@ fr_status fr_comparison_read(fr_comparison *table, char *const *paths, int count
         FR_TRY(status);
     }
     drop_idle_settings(table);
-    return FR_OK;
+    return rename_namesakes(table, study);
 }
 
 double fr_column_number(const fr_column *column, int row)

@@ -42,6 +42,9 @@ fr_status fr_comparison_derive(fr_comparison *table, const char *definition);
 /* NULL if there is none. */
 const fr_column *fr_comparison_find(const fr_comparison *table, const char *name);
 
+/* The same, but a parameter goes before the figure whose name it shares. */
+const fr_column *fr_comparison_find_swept(const fr_comparison *table, const char *name);
+
 /* NaN for an empty cell, or one with text. */
 double fr_column_number(const fr_column *column, int row);
 

@@ -5,6 +5,7 @@
 #include "case/formula.h"
 #include "image/data_file.h"
 #include "image/slice_names.h"
+#include "material/material.h"
 
 #include <inttypes.h>
 #include <sys/stat.h>
@@ -80,7 +81,9 @@ static fr_kind first_stage_of(const fr_entry *entry, const fr_study *study)
         is_late(key) || (is_magnitude(key) && !covers) ||
         is_among(key, "phase",
                  "eps0 epsf alpha beta strain k strength fracture_energy toughness variation "
-                 "correlation seed density") ||
+                 "correlation seed density yield hardening hardening_exponent hardening_strain "
+                 "plastic_strain") ||
+        is_among(key, "nonlocal", "plastic_weight") ||
         is_among(key, "nonlocal", sized ? "length radius across boundary" : "across boundary") ||
         (is_among(key, "mesh", "element") && !covers) ||
         is_among(key, "model", covers ? "plane" : "plane thickness dilatation");
@@ -104,16 +107,28 @@ static fr_status add_entry(uint64_t hashes[FR_KINDS], const fr_entry *entry,
                                                     : FR_OK;
 }
 
-fr_status fr_fingerprint_write(FILE *file, const fr_settings *settings)
+/* What the tree takes from a section, besides its keys: an empty [growth] is a request too. */
+static uint64_t hash_section(uint64_t hash, const fr_section *section)
 {
-    const fr_study study = {.settings = *settings};
+    if (fr_choice_find("load solver output parameter", section->type) != FR_NONE)
+        return hash;
+    const bool softens = strcmp(section->type, "phase") == 0 && fr_phase_softens(section);
+    return fr_hash(hash_text(hash, section->title), softens);
+}
+
+fr_status fr_fingerprint_write(FILE *file, const fr_study *study)
+{
+    const fr_settings *settings = &study->settings;
     uint64_t hashes[FR_KINDS] = {fr_hash(hash_text(0, FR_VERSION), FR_FORMAT_VERSION)};
-    hashes[FR_TREE] = fr_hash(hashes[FR_TREE], fr_study_adapts(&study));
+    /* A warning about a value travels down the stream, also once the value is put right. */
+    FR_EACH_STRING (note, &study->notes)
+        hashes[FR_TREE] = hash_text(hashes[FR_TREE], note);
     FR_OWNED(fr_text_free) fr_text late = {0};
     for (const fr_section *section = settings->first; section != NULL; section = section->next) {
+        hashes[FR_TREE] = hash_section(hashes[FR_TREE], section);
         for (const fr_entry *entry = section->entries; entry < section->entries + section->count;
              entry++) {
-            FR_TRY(add_entry(hashes, entry, section, &study));
+            FR_TRY(add_entry(hashes, entry, section, study));
             if (is_late(entry->key))
                 fr_text_add(&late, "late-%016" PRIx64 "\n",
                             hash_text(hash_text(0, section->title), entry->key->name));

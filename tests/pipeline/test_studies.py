@@ -56,11 +56,61 @@ def test_a_change_redoes_its_stages_and_gives_the_curve_of_a_fresh_run(old, new,
     assert shell("post --curve a.result").stdout == shell("post --curve fresh.result").stdout
 
 
-def test_a_length_that_sizes_the_cells_redoes_the_tree():
-    def tree(radius):
-        return shell(f"img2tree --fingerprint -c a.ini --set nonlocal.radius={radius}").stdout.split()[0]
-    study(NOTCHED)
-    assert tree(4) != tree(8)
+PLASTIC = BLOCK + "yield = 20\nhardening = 100\n"
+
+
+@pytest.mark.parametrize("case, old, new, first", [
+    (NOTCHED, "radius = 4", "radius = 8", "tree"),  # it sizes the cells
+    (PLASTIC, "hardening = 100", "hardening = -100", "tree"),  # so does softening
+    (PLASTIC, "yield = 20\nhardening = 100", "yield = 30\nhardening = 50", "result"),
+    (BLOCK, "[model]", "[growth]\n[model]", "tree"),
+    (BLOCK, "young = 1000", "young = 30", "tree"),  # the tree carries the warning about its unit
+], ids=["length", "softening", "hardening", "empty-section", "doubt"])
+def test_first_stage_that_a_change_touches(case, old, new, first):
+    def words(text):
+        study(text)
+        return shell("img2tree --fingerprint -c a.ini").stdout.split()
+    assert next(a for a, b in zip(words(case), words(case.replace(old, new))) if a != b).startswith(first)
+
+
+def test_a_mesh_written_by_hand_is_a_source():
+    study("[phase solid]\nyoung = 1000\npoisson = 0.2\n[load]\ntest = tension-y\nto = 0.01\n", "MESH = %.mesh")
+    square = (ROOT / "formats/sample.polygons.txt").read_text()
+    for text, force in [(square, 10), (square.replace("2 0\n2 1\n2 2\n", "4 0\n4 1\n4 2\n"), 20)]:
+        Path("a.mesh").write_text(text, newline="\r" if force == 20 else "\n")
+        os.utime("a.mesh", (0, 0))
+        assert stages() == ALL[2:]
+        assert curve_of("a.result")["force"][-1] == pytest.approx(force)
+        assert stages("tidy") == stages() == [] and Path("a.mesh").read_text() == text
+
+
+def test_a_swept_name_that_nothing_uses_is_reported():
+    study(BLOCK, "CASE = a.ini", "SWEEP = seed", "seed = 1 2")
+    assert "same settings" in shell(f"{MAKE} tidy").stderr
+    assert shell(f"{MAKE} tidy 'OPTIONS=--set phase.solid.seed=$(seed)'").stderr == ""
+
+
+def test_parameters_with_units_words_or_the_name_of_a_figure():
+    study(BLOCK)
+    for name, young, length in [("soft", "1GPa", 7), ("stiff", "3000", 9)]:
+        shell(f"img2tree -c a.ini --set phase.solid.young={young} --set parameter.phase.solid.young.value={young} "
+              f"--set parameter.cells.value={length} | tree2mesh | solve -o {name}")
+    shell("post --table --derive 'ratio=apparent_modulus / phase_solid_young' -o t.csv soft stiff")
+    rows = table("t.csv")
+    assert [float(row["ratio"]) for row in rows] == pytest.approx([1, 1])
+    assert [(row["parameter.cells"], row["cells"]) for row in rows] == [("7", "96"), ("9", "96")]
+    for number, against in enumerate(["cells", "parameter.cells", "file"]):
+        assert "warning" not in shell(f"post --plot {number}.png --show cells --against {against} soft stiff").stderr
+    assert Path("0.png").read_bytes() == Path("1.png").read_bytes() != Path("2.png").read_bytes()
+
+
+def test_a_new_measured_curve_redraws_the_plot():
+    study(BLOCK, "PLOT = --measured 'test.csv'")
+    Path("test.csv").write_text("displacement,force\n0,0\n0.004,10\n")
+    stages("")
+    shell(f"{MAKE} -q")
+    os.utime("test.csv", (time.time() + 5,) * 2)
+    shell(f"{MAKE} -q", 1)
 
 
 def test_a_new_scan_redoes_all_and_a_tidied_stage_nothing():
@@ -109,13 +159,17 @@ def test_a_bad_case_is_reported_and_leaves_the_last_result():
 
 def interrupt(number):
     """Signals make's group as a terminal does, once the run has stored some steps."""
-    make = subprocess.Popen(f"exec {MAKE} a.result", shell=True, env=ENVIRONMENT, start_new_session=True)
+    make = subprocess.Popen(f"exec {MAKE} -j2 a.result", shell=True, env=ENVIRONMENT, start_new_session=True)
     running = Path("a.result.running")
     while not (running.exists() and running.read_bytes().count(b"field.step") > 2):
         assert make.poll() is None
         time.sleep(0.005)
     os.killpg(make.pid, number)
-    assert make.wait() != 0 and not Path("a.result").exists()
+    try:
+        assert make.wait(timeout=60) != 0 and not Path("a.result").exists()
+    except subprocess.TimeoutExpired:
+        os.killpg(make.pid, signal.SIGKILL)
+        raise
 
 
 @large
@@ -137,6 +191,13 @@ def test_an_interrupted_run_is_not_resumed_for_other_settings():
     study(case.replace("steps = 1500", "steps = 2").replace("0.02", "0.0002"))
     assert "resuming" not in shell(f"{MAKE} a.result").stdout
     assert curve_of("a.result")["displacement"].tolist() == [0, 0.0001, 0.0002]
+
+
+def test_a_resumed_run_counts_a_warning_once():
+    study(NOTCHED.replace("epsf = 4e-3", "fracture_energy = 0.05\nyield = 100") + "to = 0.0001\nsteps = 1\n")
+    shell("img2tree -c a.ini | tree2mesh | solve -o first && solve --set load.to=0.0002 -o second first")
+    shell("post --table -o t.csv first second")
+    assert [row["warnings"] for row in table("t.csv")] == ["1", "1"]
 
 
 def test_a_table_shows_the_settings_that_differ_and_keeps_text_as_text():

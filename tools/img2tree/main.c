@@ -63,7 +63,7 @@ static fr_status print_fingerprint(fr_invocation *call)
         return FR_FAIL(FR_BAD_USAGE, "--fingerprint goes with no other view");
     FR_TRY(name_image(call));
     FR_TRY(fr_tool_open_output(call, false));
-    return fr_fingerprint_write(call->writer.file, &call->document.study.settings);
+    return fr_fingerprint_write(call->writer.file, &call->document.study);
 }
 
 static fr_status run(fr_invocation *call)
