@@ -9,7 +9,7 @@
 static inline void walk_mesh(const fr_mesh *mesh)
 {
     volatile double sum = 0;
-    for (fr_index cell = 0; cell < mesh->cells.count; cell++) {
+    for (fr_index cell = 0; cell < fr_mesh_solid_cells(mesh); cell++) {
         double corner[FR_AXES];
         sum += fr_mesh_box(mesh, cell, corner);
         /* Covers have no shapes. */
