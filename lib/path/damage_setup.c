@@ -95,7 +95,8 @@ fr_status fr_averages_build(fr_average averages[FR_MAX_PHASES], int *count,
         FR_TRY(status);
         const double halo = fr_team_greatest((double)average->halo_count);
         if (halo > 0)
-            fr_study_note(study, FR_NOTE, "the non-local halo of a rank has up to %.0f points", halo);
+            fr_study_note(study, FR_NOTE, "the non-local halo of a rank has up to %.0f points",
+                          halo);
         FR_TRY(check_room(damage, member, study));
     }
     return FR_OK;
