@@ -308,7 +308,8 @@ static void calm(relaxer *state)
     for (fr_index below = counts[0]; 2 * below < state->node_count; below += counts[median])
         median++;
     state->reach = MOST_DOUBT * median / DOUBT_STEPS;
-    flow(state, median > 0 ? SHORT_FLOW : 0, SHORT_MOMENTUM);
+    const int flows = median == 0 ? 0 : 2 * median < DOUBT_STEPS ? 1 : 3;
+    flow(state, flows * SHORT_FLOW, SHORT_MOMENTUM);
 }
 
 fr_status fr_net_relax(fr_net *net)

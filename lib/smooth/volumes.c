@@ -66,8 +66,10 @@ static double find_curvature(const fr_net *net, fr_index index)
     for (int i = 0; i < half; i++) {
         const fr_net_node *from = &net->nodes[corners[i]];
         const fr_net_node *to = &net->nodes[corners[i + half]];
-        for (int axis = 0; from->role == FR_ON_SHEET && to->role == FR_ON_SHEET && axis < FR_AXES; axis++) {
-            const double gap = to->point[axis] - from->point[axis] + to->shift[axis] - from->shift[axis];
+        for (int axis = 0; from->role == FR_ON_SHEET && to->role == FR_ON_SHEET && axis < FR_AXES;
+             axis++) {
+            const double gap =
+                to->point[axis] - from->point[axis] + to->shift[axis] - from->shift[axis];
             turn += gap * (to->normal[axis] - from->normal[axis]);
             square += gap * gap;
         }

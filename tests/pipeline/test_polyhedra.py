@@ -175,7 +175,8 @@ def test_sample_written_by_hand_and_those_of_version_4():
 
 @pytest.mark.parametrize("cells", [8, 15, 4, 6])
 def test_patches_of_the_source(cells):
-    shell(f"env -u MAKEFLAGS make -C {ROOT}/examples/polyhedra-patches {cells} PYTHON={sys.executable} BIN={BUILD}/bin OUT=$PWD")
+    shell(f"env -u MAKEFLAGS make -C {ROOT}/examples/polyhedra-patches {cells} PYTHON={sys.executable} "
+          f"BIN={BUILD}/bin OUT=$PWD")
     found = json.loads(shell(f"post --summary --field stress-zz {cells}.result").stdout)
     assert found["cells"] == cells
     assert [found["field"]["min"], found["field"]["max"]] == pytest.approx([1, 1], abs=1e-10)
