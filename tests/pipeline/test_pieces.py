@@ -157,10 +157,11 @@ def test_what_cannot_go_in_pieces_is_refused_only_if_it_does_not_fit(setting, na
 
 
 @large
-def test_default_threads_suit_a_limit_on_addresses():
+def test_threads_suit_a_limit_on_addresses():
     """OpenBLAS would take more than this for two threads."""
     shell(f"{first_stage(CAVITY)} | tree2mesh | tee scan.mesh | assemble > whole")
     shell("unset OMP_NUM_THREADS; ulimit -v 390000; assemble < scan.mesh | cmp - whole")
+    shell("ulimit -d 390000; timeout 20 assemble -j 64 < scan.mesh | cmp - whole")
 
 
 def test_full_disk():

@@ -1,6 +1,8 @@
 /* OpenBLAS maps a buffer for each thread while it is loaded, and tries for ever if `ulimit -v` or
  * `-d` forbids that. This runs before any library starts, and lowers the default number of threads
  * to suit the limit, or turns the hang into a message. */
+#include "common/address_space.h"
+
 #include "base/types.h"
 
 #include <limits.h>
@@ -30,6 +32,18 @@ static long limit_megabytes(int resource)
                : LONG_MAX;
 }
 
+static long least_limit(void)
+{
+    return fr_min(limit_megabytes(RLIMIT_AS), limit_megabytes(RLIMIT_DATA));
+}
+
+/* Beside its own buffer, each thread takes another while it is in a call of BLAS. */
+long fr_tool_fitting_threads(void)
+{
+    const long buffer = openblas_get_num_threads != NULL ? BUFFER_MEGABYTES : 0;
+    return fr_max(least_limit() / 2 / (2 * buffer + STACK_MEGABYTES), 1);
+}
+
 /* Its place, or else the list's end. getenv does not work yet. */
 static char **find_threads(char **environment)
 {
@@ -57,14 +71,11 @@ static void start_again(char **arguments, char **environment, long threads)
 
 static void check_room(int count, char **arguments, char **environment)
 {
-    const long limit = fr_min(limit_megabytes(RLIMIT_AS), limit_megabytes(RLIMIT_DATA));
-    if (limit == LONG_MAX)
+    if (least_limit() == LONG_MAX)
         return;
     cpu_set_t allowed;
     const long all = sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
-    const long buffer = openblas_get_num_threads != NULL ? BUFFER_MEGABYTES : 0;
-    /* Half of the limit is left for the work. The first call of BLAS takes one more buffer. */
-    const long fitting = fr_max((limit / 2 - buffer) / (buffer + STACK_MEGABYTES), 1);
+    const long fitting = fr_tool_fitting_threads();
     const char *given = *find_threads(environment);
     if (given == NULL && fitting < all)
         start_again(arguments, environment, fitting);
@@ -72,11 +83,11 @@ static void check_room(int count, char **arguments, char **environment)
     /* Each further arena would reserve 64 MB. */
     mallopt(M_ARENA_MAX, 1);
 #endif
-    if (buffer == 0)
+    if (openblas_get_num_threads == NULL)
         return;
     const long threads =
         given != NULL ? fr_max(fr_min(strtol(given + strlen(THREADS), NULL, 10), all), 1) : all;
-    const long megabytes = buffer * (threads + 1);
+    const long megabytes = BUFFER_MEGABYTES * (threads + 1);
     const size_t bytes = (size_t)megabytes << 20;
     void *room = mmap(NULL, bytes, PROT_READ | PROT_WRITE,
                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);

@@ -2,6 +2,7 @@
 
 #include "base/machine.h"
 #include "case/case_file.h"
+#include "common/address_space.h"
 
 #include <getopt.h>
 #include <math.h>
@@ -146,6 +147,7 @@ fr_status fr_tool_parse(fr_invocation *call, int count, char **arguments, bool *
     if (!call->threads_given)
         omp_set_num_threads(fr_machine_processors());
     FR_TRY(take_options(call, count, arguments, finished, &assignments));
+    omp_set_num_threads((int)fr_min(omp_get_max_threads(), fr_tool_fitting_threads()));
     if (*finished)
         return FR_OK;
     call->input_paths = arguments + optind;
