@@ -31,7 +31,7 @@ FUZZERS ?= $(FUZZ_SOURCES:tests/fuzz/%.c=%)
 FUZZ_SECONDS ?= 600
 
 .PHONY: all tools units bench-programs deps demo examples test sanitize fuzz lint bench stages \
-    scale adaptivity sweep clean help
+    scale adaptivity pieces sweep clean help
 .SECONDARY:
 .SECONDEXPANSION:
 .DELETE_ON_ERROR:
@@ -139,6 +139,9 @@ scale: all
 adaptivity: all
 	@$(PYTHON) tests/bench/adaptivity.py $(BUILD)/bin $(CASES)
 
+pieces: all
+	@$(PYTHON) tests/bench/pieces.py $(BUILD)/bin $(CASES)
+
 sweep: all
 	@$(PYTHON) tests/bench/sweep.py $(BUILD)/bin $(SEEDS)
 
@@ -161,6 +164,8 @@ help:
 	@echo 'make stages     time each stage on the reference cases; CASES="plate beam" picks some'
 	@echo 'make scale      time and weigh large specimens; CASES picks some, as for bench'
 	@echo 'make adaptivity time adaptive meshes beside uniform ones; CASES picks some'
+	@echo 'make pieces     time and weigh the stages under a cap on memory'
+	@echo 'make ranks      measure solve on several ranks; CASES picks some'
 	@echo 'make sweep      break 100 seeded specimens; SEEDS="7 29" picks some'
 	@echo 'make install    install under $$(DESTDIR)$$(PREFIX); also uninstall and clean'
 	@echo 'make dist       pack the source into $(BUILD); `make deb` builds a Debian package there'

@@ -101,4 +101,5 @@ def mesh_text(cells: list[Cell], phases: tuple[str, ...] = ("solid",)) -> str:
 
 if __name__ == "__main__":
     length = float(sys.argv[3])
-    print(mesh_text(voronoi(scattered(int(sys.argv[1]), int(sys.argv[2]), length), length), tuple(sys.argv[4:])), end="")
+    grains = voronoi(scattered(int(sys.argv[1]), int(sys.argv[2]), length), length)
+    print(mesh_text(grains, tuple(sys.argv[4:])), end="")

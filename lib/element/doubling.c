@@ -16,9 +16,8 @@ enum { MOST_DOUBLINGS = 60, THIRDS = 3, BAND = 4 };
 typedef double third __attribute__((vector_size(FR_STRIP / THIRDS * sizeof(double)),
                                     aligned(sizeof(double)), may_alias));
 
-#define EACH_THIRD(i)                                                                              \
-    _Pragma("GCC unroll 3") for (int i = 0; i < THIRDS;                                            \
-                                 i++) /* NOLINT(bugprone-macro-parentheses) */
+/* NOLINTNEXTLINE(bugprone-macro-parentheses) */
+#define EACH_THIRD(i) _Pragma("GCC unroll 3") for (int i = 0; i < THIRDS; i++)
 
 /* Leaves the Cholesky factor U in place of M, and U'^-1 times the rest. */
 FR_INLINE bool eliminate(double *rows, int count, int length)
@@ -47,10 +46,11 @@ FR_INLINE void multiply_band(const double *left, const double *right, int count,
                              double *result, int result_length)
 {
     third sums[BAND][THIRDS] = {0};
-    for (int at = 0; at < count * length; at += length)
+    for (int at = 0; at < count * length; at += length) {
 #pragma GCC unroll 4
         for (int row = 0; row < BAND; row++)
             EACH_THIRD(i) sums[row][i] += left[at + row] * ((const third *)(right + at))[i];
+    }
 #pragma GCC unroll 4
     for (int row = 0; row < BAND; row++)
         EACH_THIRD(i)((third *)(result + row * result_length))[i] = sums[row][i];

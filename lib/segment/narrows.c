@@ -355,7 +355,8 @@ static bool is_near(const fr_phase_map *map, const fr_index cell[FR_AXES], fr_ph
 /* NULL if every narrow has its cells, between those of its flanks. */
 static const narrow *find_loss(const finder *state)
 {
-    for (const narrow *at = state->found; at < state->found + state->count; at++) {
+    for (fr_index index = 0; index < state->count; index++) {
+        const narrow *at = &state->found[index];
         fr_index cell[FR_AXES];
         cell_at(state->map, at->middle, cell);
         if ((at->too_thin ? is_near(state->map, cell, at->phase)

@@ -126,7 +126,8 @@ static void judge(fr_cut_box *cut, const hull *box)
         double cones[FR_CUT_FACETS];
         double centroid[FR_AXES] = {0};
         double sum = 0;
-        for (int i = 0; i < piece->facet_count; i++) {
+        const int count = piece->facet_count;
+        for (int i = 0; i < count; i++) {
             double middle[FR_AXES];
             measure_facet(box, &piece->facets[i], areas[i], middle);
             sum += cones[i] = fr_space_dot(areas[i], middle);
@@ -138,7 +139,7 @@ static void judge(fr_cut_box *cut, const hull *box)
             continue;
         }
         fr_space_scale(centroid, box->dimension / (sum * (box->dimension + 1)));
-        for (int i = 0; i < piece->facet_count; i++) {
+        for (int i = 0; i < count; i++) {
             const double cone = (cones[i] - fr_space_dot(areas[i], centroid)) *
                                 (piece->facets[i].length == 3 ? 4 : 2);
             cut->quality = cone < cut->quality ? cone : cut->quality;

@@ -8,9 +8,8 @@
 
 enum { MOST_TERMS = 10, MOST_CELLS = 512, SEEN_SLOTS = 4 * MOST_CELLS };
 
-/* Where the cells hardly decide a term, as across a strut one cell thick, these take it to zero. */
-#define SLOPE_DAMPING 1e-4
-#define BEND_DAMPING 1e-4
+/* Where the cells hardly decide a term, as across a strut one cell thick, this takes it to zero. */
+#define DAMPING 1e-4
 
 typedef struct {
     double centre[FR_AXES]; /* in pixels */
@@ -182,7 +181,7 @@ static void fit(double values[FR_TENSOR], const recoverer *state, fr_id node, fr
     const frame around = weigh(weights, &near, state, at);
     double matrix[MOST_TERMS][MOST_TERMS] = {{0}};
     for (int term = 1; term < count; term++)
-        matrix[term][term] = term <= around.dimension ? SLOPE_DAMPING : BEND_DAMPING;
+        matrix[term][term] = DAMPING;
     for (int i = 0; i < near.count; i++) {
         const sample *cell = &state->samples[near.cells[i] / state->mesh->parts];
         memset(terms[i], 0, sizeof terms[i]);
