@@ -2,7 +2,7 @@
 
 PREFIX ?= /usr/local
 BUILD ?= build
-CFLAGS ?= -O3 -g
+CFLAGS ?= -O3 -g1
 PYTHON ?= /usr/bin/python3
 JOBS ?= $(shell nproc 2>/dev/null || echo 1)
 
@@ -73,7 +73,7 @@ $(BUILD)/libfractree.a: $(call objects,$(LIBRARY_SOURCES))
 $(BUILD)/bin/%: $$(call objects,$$(wildcard tools/$$*/*.c tools/common/*.c)) $(BUILD)/libfractree.a
 	@mkdir -p $(@D)
 	@echo "LD $@"
-	@$(CC) -fopenmp $(CFLAGS) $(LDFLAGS) $^ $(LIBRARIES) -o $@
+	@$(CC) -fopenmp $(CFLAGS) $(LDFLAGS) $(TOOL_LDFLAGS) $^ $(LIBRARIES) -o $@
 
 $(BUILD)/tests/%: $(call objects,tests/unit/%.c tests/unit/support.c) $(BUILD)/libfractree.a
 	@mkdir -p $(@D)
@@ -113,9 +113,10 @@ test: all
 	@PYTHON=$(PYTHON) tests/run $(BUILD) $(if $(ONLY),-k '$(ONLY)')
 
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+# Tools at a fixed address need not relocate the sanitizers' tables at each of their many starts.
 sanitize: | $(filter deps,$(MAKECMDGOALS))
 	+@SANITIZED=1 $(MAKE) --no-print-directory test BUILD=$(BUILD)/sanitize \
-	    CFLAGS='-O1 -g1 -fno-omit-frame-pointer $(SANITIZERS)' WARNINGS=-w
+	    CFLAGS='-O1 -g1 -fno-omit-frame-pointer $(SANITIZERS)' WARNINGS=-w TOOL_LDFLAGS=-no-pie
 
 fuzz: all
 	+@$(SUBMAKE) $(FUZZERS:%=$(BUILD)/fuzz/fuzzers/%) BUILD=$(BUILD)/fuzz CC=clang \

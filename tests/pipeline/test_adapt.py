@@ -173,7 +173,7 @@ def test_threads_and_text_do_not_change_the_result():
 
 
 @pytest.mark.parametrize("rule", ["ahead", "restart"])
-@pytest.mark.parametrize("share", [0.02, 0.45, 0.8])
+@pytest.mark.parametrize("share", [pytest.param(0.02, marks=large), 0.45, pytest.param(0.8, marks=large)])
 def test_cut_result_resumes(rule, share):
     whole = solve(BEAM, "tree.max=8", f"adapt.rule={rule}")
     cells = outcome()["cells"]

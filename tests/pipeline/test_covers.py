@@ -103,7 +103,7 @@ def random_point(random, size):
     return np.where(random.random(2) < 0.6, on_grid, point)
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, *(pytest.param(seed, marks=large) for seed in range(3, 16))])
+@pytest.mark.parametrize("seed", [0, 2, *(pytest.param(seed, marks=large) for seed in [1, *range(3, 16)])])
 def test_patch_on_random_cuts_and_refinements(seed):
     """With one pressure on every surface and in every crack, the strain is uniform."""
     random = np.random.default_rng(seed)

@@ -63,7 +63,7 @@ def test_softening_curve_converges_under_refinement():
     assert fine < 0.01 and np.log2(coarse / fine) == approx(2, abs=0.3)
 
 
-@pytest.mark.parametrize("cell", [2, 1])
+@pytest.mark.parametrize("cell", [2, pytest.param(1, marks=large)])
 def test_bar_dissipates_the_given_fracture_energy(cell):
     curve = solve(tension_bar(cell, 0.2, "modified-von-mises", "exponential"), *GRADIENT)
     assert curve["work"][-1] / 12 == approx(0.1, rel=0.03)
@@ -107,7 +107,7 @@ def test_damage_does_not_reach_across_a_slit():
     assert left > 0.9 and right == 0 and damage_in_strips("gauss")[1] > 0.5
 
 
-@pytest.mark.parametrize("settings", [[], ["image.size=64 32 2", "fix.pin.uz=0"]])
+@pytest.mark.parametrize("settings", [[], pytest.param(["image.size=64 32 2", "fix.pin.uz=0"], marks=large)])
 def test_adaptive_beam_has_its_uniform_curve(settings):
     settings = [*GRADIENT, *settings]
     uniform = solve(BEAM, UNIFORM, *settings)

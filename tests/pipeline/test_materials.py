@@ -31,7 +31,7 @@ failure = 0.001
 """
 
 
-@pytest.mark.parametrize("cell", [2, 1, pytest.param(0.5, marks=large)])
+@pytest.mark.parametrize("cell", [2, pytest.param(1, marks=large), pytest.param(0.5, marks=large)])
 @pytest.mark.parametrize("material, weight", [
     ((0, "mazars", "exponential"), ["nonlocal.weight=gauss", "nonlocal.length=1.5"]),
     ((0.2, "modified-von-mises", "exponential"), ["nonlocal.weight=bell", "nonlocal.radius=4"]),

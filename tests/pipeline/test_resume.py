@@ -21,7 +21,8 @@ def check_resumes(path, whole):
     assert gap(curve_of("resumed.result"), whole, marks(0.03, 1500)) <= 1e-4
 
 
-@pytest.mark.parametrize("kind, status", [(signal.SIGINT, 3), (signal.SIGKILL, -signal.SIGKILL)])
+@pytest.mark.parametrize("kind, status", [
+    (signal.SIGINT, 3), pytest.param(signal.SIGKILL, -signal.SIGKILL, marks=large)])
 def test_signal(kind, status):
     whole = solve(NOTCHED, *LONG)
     shell(f"{first_stage(NOTCHED, *LONG)} | tree2mesh -o in.mesh")
