@@ -16,7 +16,7 @@ import numpy as np
 
 from cases import Case
 from rows import run_rows
-from timing import GNU_TIME, Failure, Skipped, best_of, output_of
+from timing import GNU_TIME, Failure, Skipped, output_of
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "pipeline"))
 from mpi import PETSC, has_module, mpirun  # noqa: E402
@@ -164,12 +164,16 @@ def verdict(met):
     return "met" if met else "MISSED"
 
 
-def speed(tools):
-    model = Model(tools, Case("cement-elastic"))
-    native, one, two = (best_of(lambda: model.solve(ranks), 3, 10).seconds for ranks in [NATIVE, 1, 2])
-    return [f"native on one thread {native:.2f} s, one rank {one:.2f} s, two ranks {two:.2f} s, with mpirun",
-            f"one rank over native {one / native:.2f}, at most 1.5: {verdict(one <= 1.5 * native)}",
-            f"one rank over two {one / two:.2f}, at least 1.6: {verdict(one >= 1.6 * two)}"]
+def speed(name, changes, rounds):
+    def row(tools):
+        model = Model(tools, Case(name, changes))
+        times = [[model.solve(ranks).seconds for ranks in [NATIVE, 1, 2]] for _ in range(rounds)]
+        native, one, two = np.median(times, axis=0)
+        return [f"medians: native on one thread {native:.2f} s, one rank {one:.2f} s, two ranks {two:.2f} s",
+                f"one rank over native {one / native:.2f}, at most 1.5: {verdict(one <= 1.5 * native)}",
+                f"one rank over two {one / two:.2f}, at least 1.6: {verdict(one >= 1.6 * two)}; "
+                f"by round {', '.join(f'{each[1] / each[2]:.2f}' for each in times)}"]
+    return row
 
 
 def growth(name, changes, counts):
@@ -195,9 +199,10 @@ ROWS = {
     "notched-block": ("the same", agreement("notched-block")),
     "bone": ("the same", agreement("bone")),
     "snap-back": ("the same, for a long strip with a notch", snap_back),
-    "speed": ("the 128^3 cement scan, elastic", speed),
+    "speed": ("the 128^3 cement scan, elastic", speed("cement-elastic", {}, 7)),
+    "speed-damage": ("its first steps with damage", speed("cement", DAMAGE, 3)),
     "growth": ("iterations and memory on 1 to 8 ranks, for that scan", growth("cement-elastic", {}, [1, 2, 4, 8])),
-    "damage": ("the same for its first steps with damage", growth("cement", DAMAGE, [1, 2, 8])),
+    "damage": ("the same with damage", growth("cement", DAMAGE, [1, 2, 8])),
 }
 
 

@@ -49,4 +49,5 @@ def main():
             run_case(Path(sys.argv[1]).resolve(), case, threads)
 
 
-main()
+if __name__ == "__main__":
+    main()

@@ -9,7 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from stages import SHARED
+from cases import SHARED
 from timing import measure
 
 VIEWS = ["--png out.png", "--svg out.svg --field von-mises --mesh --deformed", "--png out.png --over-scan",
