@@ -4,10 +4,24 @@
 #include "base/space.h"
 #include "base/team.h"
 
+#include <float.h>
 #include <math.h>
 
-/* In the table, for the cells of other ranks. */
-enum { FOREIGN_SOUND = -2, FOREIGN_CRACKED = -3 };
+/* The table holds a cell of another rank as FOREIGN less its grade. */
+enum { FOREIGN = -2, GRADES_IN_OCTAVE = 64, OCTAVES = 1100 };
+
+/* 0 for a sound cell, and else rising with its largest strain in steps of 1%. */
+static fr_id grade_of(const fr_band *band, fr_id cell)
+{
+    if (cell <= FOREIGN)
+        return FOREIGN - cell;
+    if (!band->cracked[cell])
+        return 0;
+    double strain = DBL_MIN;
+    for (int part = 0; part < band->mesh->parts; part++)
+        strain = fmax(strain, band->history[cell + part]);
+    return (fr_id)(GRADES_IN_OCTAVE * (OCTAVES + log2(fmin(strain, DBL_MAX))));
+}
 
 /* Of the box of this size that holds the point. */
 static uint64_t box_key(const double at[FR_AXES], double size)
@@ -112,9 +126,8 @@ static fr_status list_for_others(const fr_band *band, fr_parcels *parcels)
                 continue;
             if (!fr_reserve(&parcels->items, &capacity, parcels->total + 1, sizeof(fr_table_slot)))
                 return FR_NO_MEMORY;
-            ((fr_table_slot *)parcels->items)[parcels->total++] =
-                (fr_table_slot){key_of_cell(mesh, cells[i]),
-                                band->cracked[cells[i]] ? FOREIGN_CRACKED : FOREIGN_SOUND, true};
+            ((fr_table_slot *)parcels->items)[parcels->total++] = (fr_table_slot){
+                key_of_cell(mesh, cells[i]), FOREIGN - grade_of(band, cells[i]), true};
             parcels->counts[rank]++;
         }
     }
@@ -167,8 +180,8 @@ fr_id fr_band_cell_at(const fr_band *band, const double at[FR_AXES], double leas
     return cell;
 }
 
-bool fr_band_faces_void(const fr_band *band, const double centre[FR_AXES],
-                        const double inwards[FR_AXES])
+int fr_band_count_flanks(const fr_band *band, const double centre[FR_AXES],
+                         const double inwards[FR_AXES])
 {
     int axis = 0;
     for (int other = 1; other < FR_AXES; other++)
@@ -176,15 +189,32 @@ bool fr_band_faces_void(const fr_band *band, const double centre[FR_AXES],
     const double step = copysign(band->smallest, inwards[axis]);
     double at[FR_AXES] = {centre[0], centre[1], centre[2]};
     at[axis] += step / 2;
+    fr_id last = 0;
+    fr_id largest = 0;
+    fr_id beside_void = 0;
+    bool in_void = false;
     for (int misses = 0; band->boxes.count > 0 && at[axis] > band->scan->solid_low[axis] &&
                          at[axis] < band->scan->solid_high[axis];
          at[axis] += step) {
         const fr_id cell = fr_band_cell_at(band, at, band->smallest);
-        misses = cell == FR_NONE ? misses + 1 : 0;
-        if (misses > band->has_gaps)
-            return true;
-        if (cell == FOREIGN_SOUND || (cell >= 0 && !band->cracked[cell]))
+        const fr_id grade = cell == FR_NONE ? 0 : grade_of(band, cell);
+        if (grade > 0) {
+            beside_void = in_void && grade > beside_void ? grade : beside_void;
+            largest = grade > largest ? grade : largest;
+            last = grade;
+            misses = 0;
+            in_void = false;
+        } else if (cell != FR_NONE && !in_void) {
             break;
+        } else if (++misses > band->has_gaps) {
+            /* Sound cells behind a void count as void, since another rank's are unknown. */
+            in_void = true;
+            beside_void = last > beside_void ? last : beside_void;
+            if (misses * band->smallest > band->widest_pore)
+                break;
+        }
     }
-    return false;
+    if (beside_void == largest && (in_void || largest > 0))
+        return 0;
+    return in_void ? 2 : 1;
 }

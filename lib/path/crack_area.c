@@ -57,11 +57,12 @@ static bool is_cracked(const fr_damage *damage, fr_index cell)
 static fr_status add_flank(flanks *state, const double centre[FR_AXES], const double area[FR_AXES])
 {
     const int dimension = fr_axes(state->mesh->dimension);
-    if (fr_band_faces_void(&state->band, centre, area))
+    const int count = fr_band_count_flanks(&state->band, centre, area);
+    if (count == 0)
         return FR_OK;
     for (int corner = 0; corner < 1 << dimension; corner++) {
         uint64_t key = 0;
-        double weight = 1;
+        double weight = count;
         for (int axis = 0; axis < dimension; axis++) {
             const double at = centre[axis] * state->scan->pixel[axis] / state->spacing;
             const double point = floor(at) + (corner >> axis & 1);
@@ -277,7 +278,8 @@ fr_status fr_crack_area(double *area, const fr_damage *damage, const fr_study *s
         return FR_OK;
     state.spacing = fmax(SPACING_CELLS * state.spacing * fr_scan_longest_pixel(&study->scan),
                          fr_length_radius(study));
-    state.band = (fr_band){mesh, &study->scan, .cracked = state.cracked};
+    state.band = (fr_band){mesh, &study->scan, .cracked = state.cracked, .history = damage->history,
+                           .widest_pore = state.spacing / fr_scan_longest_pixel(&study->scan)};
     FR_TRY(fr_band_map(&state.band));
     FR_TRY(mesh->covers != NULL ? find_between_pieces(&state) : find_between_cells(&state));
     if (fr_team_is_several())

@@ -231,6 +231,18 @@ def test_a_band_around_a_pore_has_the_area_of_the_solid_that_broke():
     assert said["crack_area"] == pytest.approx(2 * 16, rel=0.08)
 
 
+@pytest.mark.parametrize("places", [["x=17..18"], ["x=16..17", "x=24..25"], ["x=12..18"]])
+def test_pores_beside_the_crack_take_nothing_from_its_area(places):
+    """They lie in the band or across its flank, and a soft seam holds its middle at x = 20.5."""
+    pores = [f"shape.pore{i}{y}.{key}" for i, place in enumerate(places) for y in (2, 8)
+             for key in (f"box={place} y={y}..{y + 1}", "phase=void")]
+    seam = ["young=1000", "poisson=0", "law=linear", "eps0=1.5e-4", "epsf=0.01", "strain=energy"]
+    case = BAR.replace("strength = 3\nfracture_energy = 0.1", "eps0 = 1.5e-4\nepsf = 0.01\nstrain = energy")
+    said = figures(case, "image.size=41 12", "tree.max=1", "nonlocal.weight=bell", "nonlocal.radius=14", *pores,
+                   *(f"phase.seam.{key}" for key in seam), "shape.seam.box=x=20..21", "shape.seam.phase=seam")
+    assert said["crack_area"] == pytest.approx(2 * 12, rel=0.02)
+
+
 def test_a_specimen_that_softens_all_over_has_no_crack_area():
     said = figures(BAR, "image.size=2 2", "load.test=biaxial-xy", "nonlocal.weight=bell", "nonlocal.radius=8")
     assert said["crack_area"] is None and said["fracture_energy"] is None
