@@ -104,7 +104,7 @@ demo: all
 	    OUT=$(abspath $(BUILD))/demo
 
 examples: all
-	+@for study in examples/*/; do \
+	+@for study in $(dir $(wildcard examples/*/Makefile)); do \
 	    $(MAKE) --no-print-directory -C $$study BIN=$(abspath $(BUILD))/bin \
 	        OUT=$(abspath $(BUILD))/$$study || exit; done
 
