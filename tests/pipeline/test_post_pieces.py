@@ -9,9 +9,9 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkIdList
 from vtkmodules.vtkFiltersCore import vtkMassProperties, vtkTriangleFilter
 from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
-from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader, vtkXMLUnstructuredGridReader
 
 from support import BLOCK, CAVITY, NOTCHED, ROOT, first_stage, large, shell
+from test_vtk import read_vtk
 
 TIGHT = "FRACTREE_MEMORY=4K"
 SHORT = ["load.to=0.004", "load.steps=2"]
@@ -91,17 +91,6 @@ def test_pipes_twins_and_files_that_are_cut(made):
         assert shell(f"{TIGHT} post {options}", 1).stderr == shell(f"post {options}", 1).stderr
 
 
-def read(path):
-    reader = (vtkXMLPUnstructuredGridReader if str(path).endswith(".pvtu") else vtkXMLUnstructuredGridReader)()
-    complaints = []
-    for event in "ErrorEvent", "WarningEvent":
-        reader.AddObserver(event, lambda *_: complaints.append(True))
-    reader.SetFileName(str(path))
-    reader.Update()
-    assert not complaints
-    return reader.GetOutput()
-
-
 def named(data):
     return {data.GetArrayName(i): vtk_to_numpy(data.GetArray(i)) for i in range(data.GetNumberOfArrays())}
 
@@ -121,7 +110,7 @@ def outline(grid, cell, numbers):
 
 
 def assert_same_grid(whole_path, pieces_path):
-    whole, pieces = read(whole_path), read(pieces_path)
+    whole, pieces = read_vtk(whole_path), read_vtk(pieces_path)
     at_points, in_cells = named(pieces.GetPointData()), named(pieces.GetCellData())
     nodes = at_points.pop("node")
     assert np.array_equal(np.unique(nodes), np.arange(whole.GetNumberOfPoints())) and len(nodes) > nodes.max() + 1
@@ -158,7 +147,7 @@ def test_series_is_partitioned_when_it_does_not_fit(made, name, kind):
 
 def test_pieces_with_hanging_nodes_join_to_a_solid_block(made):
     shell(f"post --vtk block.pvtu --pieces 9 {made('octree')}")
-    grid = read("block.pvtu")
+    grid = read_vtk("block.pvtu")
     points = vtk_to_numpy(grid.GetPoints().GetData())
     _, first, alike = np.unique(points, axis=0, return_index=True, return_inverse=True)
     moves = named(grid.GetPointData())["displacement"]
@@ -179,20 +168,20 @@ def test_pieces_with_hanging_nodes_join_to_a_solid_block(made):
 def test_named_file_replaces_an_older_set_only_when_it_is_whole(made):
     name = 'a <&"é.pvtu'
     shell(f"post --vtk '{name}' --pieces 5 {made('octree', 'tree')}")
-    count = read(name).GetNumberOfCells()
+    count = read_vtk(name).GetNumberOfCells()
     assert count == json.loads(shell(f"post {made('octree', 'tree')}").stdout)["cells"]
     before = {path: path.read_bytes() for path in Path().glob("a *.pieces/*")}
     assert len(before) == 5
     assert "cannot write" in shell(f"ulimit -f 1; post --vtk '{name}' {made('octree')}", 1).stderr
     assert {path: path.read_bytes() for path in Path().glob("a */*")} == before and len(list(Path().glob("a *"))) == 2
     shell(f"post --vtk '{name}' --pieces 2 --step 1 {made('octree')}")
-    assert len(list(Path().glob("a */*"))) == 2 and read(name).GetCellData().HasArray("stress")
+    assert len(list(Path().glob("a */*"))) == 2 and read_vtk(name).GetCellData().HasArray("stress")
     assert "UTF-8" in shell(f"post --vtk $'a\\n.pvtu' {made('octree')}", 2).stderr
 
 
 def test_covers_are_one_piece():
     said = shell(f"{first_stage(BLOCK, 'mesh.element=nmm4')} | tree2mesh | solve | post --vtk a.pvtu --pieces 2").stderr
-    assert "written as one piece" in said and read("a.pvtu").GetPointData().HasArray("stress")
+    assert "written as one piece" in said and read_vtk("a.pvtu").GetPointData().HasArray("stress")
 
 
 @pytest.mark.parametrize("options", ["--pieces 0 --vtk a", "--pieces 2", "--vtk a.pvtu --report a.html"])

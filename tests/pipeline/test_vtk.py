@@ -9,7 +9,7 @@ import pytest
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkFiltersCore import vtkMassProperties, vtkTriangleFilter
 from vtkmodules.vtkFiltersGeometry import vtkDataSetSurfaceFilter
-from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader, vtkXMLUnstructuredGridReader
 
 from support import NOTCHED, first_stage, large, shell, solve
 
@@ -53,7 +53,7 @@ def last_file(source="out.result"):
 
 
 def read_vtk(path):
-    reader = vtkXMLUnstructuredGridReader()
+    reader = (vtkXMLPUnstructuredGridReader if str(path).endswith(".pvtu") else vtkXMLUnstructuredGridReader)()
     complaints = []
     for event in "ErrorEvent", "WarningEvent":
         reader.AddObserver(event, lambda *_: complaints.append(True))
