@@ -16,14 +16,21 @@ int fr_subject_parts(const fr_subject *subject)
     return document->kind == FR_TREE ? 1 : document->archive->models[subject->model].parts;
 }
 
-static fr_status load_tree(fr_tree *tree, const fr_subject *subject, const fr_cell_range *ranges,
-                           fr_index range_count)
+fr_status fr_subject_fetch_tree(const fr_subject *subject, const fr_cell_range *ranges,
+                                fr_index range_count, fr_bundle *bundle)
 {
     fr_shelf *shelf = &subject->document->archive->shelf;
     const fr_archived_model whole = {.cell_count = fr_subject_cells(subject)};
     const fr_model_part part = {.ranges = (fr_cell_range *)ranges, .range_count = range_count};
-    FR_OWNED(fr_bundle_free) fr_bundle bundle = {.source = shelf->reader.name};
-    FR_TRY(fr_archive_fetch_rows(shelf, &whole, 0, "cell.", &part, 0, &bundle));
+    bundle->source = shelf->reader.name;
+    return fr_archive_fetch_rows(shelf, &whole, 0, "cell.", &part, 0, bundle);
+}
+
+static fr_status load_tree(fr_tree *tree, const fr_subject *subject, const fr_cell_range *ranges,
+                           fr_index range_count)
+{
+    FR_OWNED(fr_bundle_free) fr_bundle bundle = {0};
+    FR_TRY(fr_subject_fetch_tree(subject, ranges, range_count, &bundle));
     const fr_status status = fr_tree_take_cells(tree, &subject->document->study, &bundle);
     if (status == FR_BAD_INPUT && ranges[0].first > 0)
         fr_message_prefix("counting from cell %ld", (long)ranges[0].first);

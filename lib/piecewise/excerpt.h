@@ -30,6 +30,10 @@ typedef struct {
 fr_index fr_subject_cells(const fr_subject *subject);
 int fr_subject_parts(const fr_subject *subject);
 
+/* Adds those rows of a tree's `cell.` arrays to the bundle. */
+fr_status fr_subject_fetch_tree(const fr_subject *subject, const fr_cell_range *ranges,
+                                fr_index range_count, fr_bundle *bundle);
+
 fr_status fr_excerpt_load(fr_excerpt *excerpt, const fr_subject *subject,
                           const fr_cell_range *ranges, fr_index range_count);
 

@@ -1,19 +1,11 @@
 #include "piecewise/leaves.h"
 
 #include "base/memory.h"
+#include "piecewise/excerpt.h"
 #include "piecewise/piecewise.h"
 #include "tree/morton.h"
 
 #include <string.h>
-
-fr_status fr_leaves_fetch(fr_archive *archive, fr_cell_range range, fr_bundle *bundle)
-{
-    const fr_shelved *corners = fr_shelf_find(&archive->shelf, 0, "cell.corner");
-    const fr_archived_model tree = {.cell_count = corners->array.rows};
-    bundle->source = archive->shelf.reader.name;
-    return fr_archive_fetch_rows(&archive->shelf, &tree, 0, "cell.",
-                                 &(fr_model_part){.ranges = &range, .range_count = 1}, 0, bundle);
-}
 
 /* `passed` is the first key that no leaf has yet. */
 static fr_status store(fr_leaves *leaves, const fr_tree *tree, uint64_t *passed)
@@ -35,7 +27,8 @@ static fr_status store(fr_leaves *leaves, const fr_tree *tree, uint64_t *passed)
 fr_status fr_leaves_read(fr_leaves *leaves, fr_archive *archive)
 {
     fr_study *study = &archive->document->study;
-    const fr_index count = fr_shelf_find(&archive->shelf, 0, "cell.corner")->array.rows;
+    const fr_subject subject = {.document = archive->document};
+    const fr_index count = fr_subject_cells(&subject);
     const fr_index batch = fr_piecewise_batch();
     if (count > FR_ID_MAX)
         return FR_SHELF_INVALID(&archive->shelf, "it has more than %d cells", FR_ID_MAX);
@@ -44,18 +37,13 @@ fr_status fr_leaves_read(fr_leaves *leaves, fr_archive *archive)
     fr_tree_tally tally = {0};
     uint64_t passed = 0;
     for (fr_index first = 0; first < count; first += batch) {
-        FR_OWNED(fr_bundle_free) fr_bundle bundle = {0};
-        FR_OWNED(fr_tree_free) fr_tree tree = {0};
-        FR_TRY(fr_leaves_fetch(archive, (fr_cell_range){first, fr_min(batch, count - first)},
-                               &bundle));
-        const fr_status status = fr_tree_take_cells(&tree, study, &bundle);
-        if (status == FR_BAD_INPUT && first > 0)
-            fr_message_prefix("counting from cell %ld", (long)first);
-        FR_TRY(status);
-        FR_TRY(fr_bundle_finish(&bundle));
-        leaves->has_greys = tree.greys != NULL;
-        fr_tree_tally_add(&tally, &tree, leaves->dimension);
-        FR_TRY(store(leaves, &tree, &passed));
+        FR_OWNED(fr_excerpt_free) fr_excerpt excerpt = {0};
+        FR_TRY(fr_excerpt_load(&excerpt, &subject,
+                               &(fr_cell_range){first, fr_min(batch, count - first)}, 1));
+        const fr_tree *tree = &excerpt.document.tree;
+        leaves->has_greys = tree->greys != NULL;
+        fr_tree_tally_add(&tally, tree, leaves->dimension);
+        FR_TRY(store(leaves, tree, &passed));
     }
     fr_tree_tally_settle(&tally, &study->scan);
     return FR_OK;

@@ -27,9 +27,6 @@ typedef struct {
  * in another order, or overlap. */
 fr_status fr_leaves_read(fr_leaves *leaves, fr_archive *archive);
 
-/* Loads some cells of an archived tree. */
-fr_status fr_leaves_fetch(fr_archive *archive, fr_cell_range range, fr_bundle *bundle);
-
 static inline const fr_leaf *fr_leaves_at(const fr_leaves *leaves, fr_index leaf)
 {
     return fr_paged_get(&leaves->items, leaf);

@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "mesh/mesher.h"
+#include "piecewise/excerpt.h"
 #include "piecewise/leaves.h"
 #include "stream/stencil.h"
 
@@ -152,7 +153,8 @@ static fr_status take_tree(fr_archive *archive, fr_tree *tree, fr_index count, f
     FR_OWNED(fr_study_free) fr_study spare = {0};
     FR_TRY(fr_archive_fetch_small(archive, 0, &bundle));
     FR_TRY(fr_study_take(&spare, &bundle));
-    FR_TRY(fr_leaves_fetch(archive, (fr_cell_range){0, count}, &bundle));
+    FR_TRY(fr_subject_fetch_tree(&(fr_subject){.document = archive->document},
+                                 &(fr_cell_range){0, count}, 1, &bundle));
     FR_TRY(fr_tree_take(tree, study != NULL ? study : &spare, &bundle));
     return fr_bundle_finish(&bundle);
 }
@@ -162,7 +164,7 @@ fr_status fr_piecewise_mesh(fr_document *document, const fr_writer *writer)
     fr_archive *archive = document->archive;
     fr_study *study = &document->study;
     if (fr_document_is_archived(document)) {
-        const fr_index count = fr_shelf_find(&archive->shelf, 0, "cell.corner")->array.rows;
+        const fr_index count = fr_subject_cells(&(fr_subject){.document = document});
         const char *obstacle = find_obstacle(study);
         if (obstacle == NULL) {
             FR_OWNED(fr_tree_free) fr_tree first = {0};

@@ -49,7 +49,7 @@ typedef struct {
     float *speeds;
     float *travels; /* along the normal, in the flow */
     float *spans;   /* the bulge that a given curvature makes, over that on a square lattice */
-    double reach;   /* of those */
+    double reach;   /* the most that a node travels */
 } relaxer;
 
 static void relaxer_free(relaxer *state)
@@ -324,8 +324,8 @@ fr_status fr_net_relax(fr_net *net)
     state.misses = state.bulges + count;
     state.means = state.misses + count;
     state.speeds = state.means + count;
-    state.spans = state.speeds + 2 * count;
     state.travels = state.speeds + count;
+    state.spans = state.travels + count;
     choose(&state, 1U << FR_BY_GREYS, false);
     restore(&state, GREY_SPREAD);
     choose_gentle(&state, FR_BY_GREYS);

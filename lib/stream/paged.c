@@ -121,7 +121,7 @@ static void set_parent(const fr_paged *parents, fr_id member, fr_id parent)
     *(fr_id *)fr_paged_edit(parents, member) = parent;
 }
 
-fr_id fr_paged_sets_root(const fr_paged *parents, fr_id member)
+static fr_id root_of(const fr_paged *parents, fr_id member)
 {
     for (fr_id parent; (parent = parent_of(parents, member)) < member;) {
         const fr_id above = parent_of(parents, parent);
@@ -138,8 +138,8 @@ void fr_paged_sets_join(const fr_paged *parents, fr_id first, fr_id second)
         fr_sets_join((fr_id *)(void *)parents->items, first, second);
         return;
     }
-    first = fr_paged_sets_root(parents, first);
-    second = fr_paged_sets_root(parents, second);
+    first = root_of(parents, first);
+    second = root_of(parents, second);
     if (first != second)
         set_parent(parents, first < second ? second : first, first < second ? first : second);
 }

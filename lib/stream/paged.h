@@ -73,7 +73,6 @@ static inline bool fr_paged_is_on_disk(const fr_paged *array)
 fr_status fr_paged_status(const fr_paged *array);
 
 /* For an array of fr_id, as in base/sets.h. */
-fr_id fr_paged_sets_root(const fr_paged *parents, fr_id member);
 void fr_paged_sets_join(const fr_paged *parents, fr_id first, fr_id second);
 fr_id fr_paged_sets_number(const fr_paged *parents, fr_index count);
 
